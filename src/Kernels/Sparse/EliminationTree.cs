@@ -10,12 +10,12 @@ internal sealed class EliminationTree
 
     private readonly Graph graph;
 
-    public EliminationTree(Graph graph, Workspace scratch)
+    public EliminationTree(Graph graph, Buffer<int> order, Workspace scratch)
     {
         this.graph = graph;
         int n = graph.Order;
-        (Order, Position, Parent, Counts) = (Ints(), Ints(), Ints(), Ints());
-        MinimumDegree.Order(graph, Order, scratch);
+        Order = order;
+        (Position, Parent, Counts) = (Ints(), Ints(), Ints());
         FindParents(Ints());
         Buffer<int> firstDescendant = Ints();
         RenumberInPostorder(firstDescendant, Ints(), Ints());
@@ -34,6 +34,20 @@ internal sealed class EliminationTree
 
     /// <summary>The entries of each column, the diagonal included.</summary>
     public Buffer<int> Counts { get; }
+
+    /// <summary>Gives the columns new numbers that keep children before parents, which changes no fill. The counts stay behind.</summary>
+    public void Renumber(Buffer<int> renumbered, Buffer<int> scratch)
+    {
+        for (int column = 0; column < Order.Length; column++)
+        {
+            Position[Order[column]] = renumbered[column];
+            scratch[renumbered[column]] = Parent[column] == Root ? Root : renumbered[Parent[column]];
+        }
+
+        scratch.Span.CopyTo(Parent);
+        for (int node = 0; node < Order.Length; node++)
+            Order[Position[node]] = node;
+    }
 
     private void FindParents(Buffer<int> ancestor)
     {
@@ -75,15 +89,7 @@ internal sealed class EliminationTree
             size[column] = renumbered[column];
         }
 
-        for (int column = 0; column < n; column++)
-        {
-            Position[Order[column]] = renumbered[column];
-            size[renumbered[column]] = Parent[column] == Root ? Root : renumbered[Parent[column]];
-        }
-
-        size.Span.CopyTo(Parent);
-        for (int node = 0; node < n; node++)
-            Order[Position[node]] = node;
+        Renumber(renumbered, size);
     }
 
     /// <summary>

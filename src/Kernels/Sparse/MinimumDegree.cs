@@ -11,20 +11,32 @@ internal sealed class MinimumDegree
 {
     private const int None = -1;
 
+    /// <summary>Once a clique that is not small holds this share of the nodes left, their order no longer matters.</summary>
+    private const double DenseShare = 0.8;
+
+    /// <summary>Above this degree a node is ranked by its mean fill (Rothberg and Eisenstat, 1998), which spares a large factor a quarter of its work.</summary>
+    private const int SmallDegree = 16;
+
+    /// <summary>Up to this degree ties go to the node that has waited longest. A band is then eaten from both ends, in two chains that overlap in time.</summary>
+    private const int ChainDegree = 6;
+
     // A live node's list holds its cliques and then its plain neighbours. An eliminated node names a clique, and
     // its start and length then refer to the member pool.
     private readonly Buffer<int> lists, members, start, length, cliqueCount;
 
-    // Zero for a node that is eliminated, merged or set aside.
+    // Zero for a node that is eliminated or merged.
     private readonly Buffer<int> weight;
 
     // Zero for a clique that a larger one has absorbed.
     private readonly Buffer<int> cliqueWeight;
-    private readonly Buffer<int> degree, bucket, nextInBucket, previousInBucket;
+
+    // The nodes of each rank form a ring with a head, and the heads are numbered after the nodes.
+    private readonly Buffer<int> degree, nextInBucket, previousInBucket;
+    private readonly int heads;
     private readonly Buffer<int> mark, outside, hashHead, nextMerged, lastMerged, cliques;
     private readonly Buffer<long> comparedAt;
     private readonly Buffer<int> order;
-    private int ordered, remaining, membersUsed, cliquesMade, lowestDegree;
+    private int ordered, remaining, membersUsed, cliquesMade, lowestRank;
     private long comparisons;
 
     private MinimumDegree(Graph graph, Buffer<int> order, Workspace scratch)
@@ -35,7 +47,11 @@ internal sealed class MinimumDegree
         members = scratch.ReserveUncleared<int>(graph.Neighbours.Length + 2L * n);
         comparedAt = scratch.Reserve<long>(n);
         (start, length, cliqueCount, weight, cliqueWeight) = (Filled(0), Filled(0), Filled(0), Filled(1), Filled(0));
-        (degree, bucket, nextInBucket, previousInBucket) = (Filled(0), Filled(None), Filled(0), Filled(0));
+        degree = Filled(0);
+        heads = n;
+        (nextInBucket, previousInBucket) = (scratch.ReserveUncleared<int>(2L * n), scratch.ReserveUncleared<int>(2L * n));
+        for (int head = n; head < 2 * n; head++)
+            nextInBucket[head] = previousInBucket[head] = head;
         (mark, outside, hashHead, nextMerged, lastMerged, cliques) = (Filled(None), Filled(0), Filled(None), Filled(None), Filled(0), Filled(0));
 
         Buffer<int> Filled(int value)
@@ -47,33 +63,27 @@ internal sealed class MinimumDegree
     }
 
     /// <summary>Fills <paramref name="order"/> with the nodes in the order of their elimination.</summary>
-    public static void Order(Graph graph, Buffer<int> order, Workspace scratch) => new MinimumDegree(graph, order, scratch).Run(graph);
+    /// <returns>False as soon as it is clear that the factor is over the limits.</returns>
+    public static bool TryOrder(Graph graph, Buffer<int> order, Workspace scratch, FactorLimits limits) =>
+        new MinimumDegree(graph, order, scratch).Run(graph, limits);
 
-    private void Run(Graph graph)
+    private bool Run(Graph graph, FactorLimits limits)
     {
-        // A node that touches much of the graph would be scanned at every step and would end up last anyway.
-        int n = remaining = graph.Order, crowded = Math.Max(16, (int)(10 * Math.Sqrt(n)));
-        for (int i = 0; i < n; i++)
+        remaining = graph.Order;
+        for (int i = remaining - 1; i >= 0; i--)
         {
-            (start[i], length[i], lastMerged[i]) = (graph.Starts[i], graph.Of(i).Length, i);
-            if (length[i] > crowded)
-                (weight[i], order[--remaining]) = (0, i);
+            start[i] = graph.Starts[i];
+            degree[i] = length[i] = graph.Of(i).Length;
+            lastMerged[i] = i;
+            Enqueue(i, degree[i]);
         }
 
-        for (int i = n - 1; i >= 0; i--)
-        {
-            if (weight[i] == 0)
-                continue;
-            foreach (int j in graph.Of(i))
-                degree[i] += weight[j];
-            Enqueue(i);
-        }
-
+        double values = 0, operations = 0;
         while (remaining > 0)
         {
-            while (bucket[lowestDegree] == None)
-                lowestDegree++;
-            int pivot = bucket[lowestDegree];
+            while (nextInBucket[heads + lowestRank] == heads + lowestRank)
+                lowestRank++;
+            int pivot = nextInBucket[heads + lowestRank], before = remaining;
             Dequeue(pivot);
             Emit(pivot);
             Span<int> clique = FormClique(pivot);
@@ -82,6 +92,31 @@ internal sealed class MinimumDegree
                 Prune(pivot, node);
             MergeTwins(clique);
             Requeue(pivot, clique);
+
+            // The new clique is a dense block of the factor that is still to come.
+            double size = cliqueWeight[pivot];
+            values += (before - remaining) * size;
+            operations += (before - remaining) * size * size;
+            if (values + size * size / 2 > limits.Values || operations + size * size * size / 3 > limits.Operations)
+                return false;
+            if (size >= DenseShare * remaining && size > SmallDegree)
+                EmitTheRest();
+        }
+
+        return true;
+    }
+
+    /// <summary>The degree, or for a larger one the root of the fill for each merged node, which leaves out what the clique has filled already.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static int Rank(int degree, double inClique, int weight) =>
+        degree <= SmallDegree ? degree : Math.Max(SmallDegree, (int)Math.Sqrt(((double)degree * degree - inClique * inClique) / weight));
+
+    private void EmitTheRest()
+    {
+        for (int head = heads + lowestRank; remaining > 0; head++)
+        {
+            for (int node = nextInBucket[head]; node != head; node = nextInBucket[node])
+                Emit(node);
         }
     }
 
@@ -224,7 +259,7 @@ internal sealed class MinimumDegree
         foreach (int node in clique[..live])
         {
             degree[node] = (int)Math.Min((long)degree[node] + total, remaining) - weight[node];
-            Enqueue(node);
+            Enqueue(node, Rank(degree[node], total - weight[node], weight[node]));
         }
 
         (length[pivot], cliqueWeight[pivot], membersUsed) = (live, total, start[pivot] + live);
@@ -257,24 +292,19 @@ internal sealed class MinimumDegree
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Enqueue(int node)
+    private void Enqueue(int node, int key)
     {
-        int next = bucket[degree[node]];
-        (previousInBucket[node], nextInBucket[node], bucket[degree[node]]) = (None, next, node);
-        if (next != None)
-            previousInBucket[next] = node;
-        lowestDegree = Math.Min(lowestDegree, degree[node]);
+        lowestRank = Math.Min(lowestRank, key);
+        int head = heads + key, before = key <= ChainDegree ? previousInBucket[head] : head, after = nextInBucket[before];
+        (previousInBucket[node], nextInBucket[node]) = (before, after);
+        nextInBucket[before] = previousInBucket[after] = node;
     }
 
     [MethodImpl(Jit.Inline)]
     private void Dequeue(int node)
     {
-        int previous = previousInBucket[node], next = nextInBucket[node];
-        if (next != None)
-            previousInBucket[next] = previous;
-        if (previous != None)
-            nextInBucket[previous] = next;
-        else
-            bucket[degree[node]] = next;
+        int before = previousInBucket[node], after = nextInBucket[node];
+        nextInBucket[before] = after;
+        previousInBucket[after] = before;
     }
 }

@@ -1,16 +1,28 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Kernels;
 
-/// <summary>Consecutive columns of a factor that share their rows, stored as one column-major panel.</summary>
+/// <summary>Consecutive columns of a factor that share their rows, stored column by column.</summary>
 internal struct Supernode
 {
     public int FirstColumn;
     public int Width;
 
-    /// <summary>The number of rows, of which the first <see cref="Width"/> are its own columns.</summary>
+    /// <summary>The number of rows, of which the first <see cref="Own"/> lie in the diagonal block.</summary>
     public int Height;
     public int FirstRow;
     public int FirstValue;
+
+    /// <summary>The width of a panel. A bundle is many panels of this width side by side, which have no entries in each other's rows.</summary>
+    public int Own;
+
+    /// <summary>The supernode of the first row below the diagonal block. A root is its own parent.</summary>
+    public int Parent;
+    public bool IsBundle;
 }
+
+/// <summary>What a supernode takes from an earlier one, whose rows from <paramref name="First"/> on begin with so many of its columns.</summary>
+internal readonly record struct SupernodeUpdate(int Source, int First, int Reach);
 
 /// <summary>The pattern of a sparse triangular factor, in supernodes.</summary>
 internal sealed class Supernodes
@@ -18,29 +30,33 @@ internal sealed class Supernodes
     /// <summary>Bounds the scratch of an update and the time between polls of the deadline.</summary>
     public const int Widest = 128;
 
-    private Supernodes(Graph graph, EliminationTree tree, Buffer<Supernode> nodes, Workspace workspace, Workspace scratch)
+    private readonly Buffer<int> updateStarts;
+    private readonly Buffer<SupernodeUpdate> updates;
+
+    private Supernodes(Graph graph, EliminationTree tree, ColumnGroups groups, FactorSize size, Workspace workspace, Workspace scratch)
     {
-        Nodes = workspace.Copy<Supernode>(nodes);
+        Nodes = workspace.Copy<Supernode>(groups.Nodes);
+        Thin = groups.Thin;
+        Values = (int)size.Values;
+        Tallest = size.Tallest;
+        Operations = size.Operations;
         Position = workspace.Copy<int>(tree.Position);
         OfColumn = workspace.ReserveUncleared<int>(graph.Order);
-        int rows = 0;
-        for (int s = 0; s < Nodes.Length; s++)
-        {
-            ref Supernode node = ref Nodes[s];
-            (node.FirstRow, node.FirstValue) = (rows, Values);
-            rows += node.Height;
-            Values += node.Height * node.Width;
-            Tallest = Math.Max(Tallest, node.Height);
-            Operations += (double)node.Width * node.Height * (node.Height - node.Width + 1) + Math.Pow(node.Width, 3) / 3;
-            for (int k = 0; k < node.Width; k++)
-                OfColumn[node.FirstColumn + k] = s;
-        }
-
-        Rows = workspace.ReserveUncleared<int>(rows);
-        ListRows(graph, tree, scratch.Reserve<int>(Nodes.Length), scratch.Reserve<int>(Nodes.Length));
+        Rows = workspace.ReserveUncleared<int>(size.Rows);
+        LayOut(tree);
+        ListRows(graph, tree, scratch);
+        updateStarts = workspace.Reserve<int>(Nodes.Length - Thin + 2);
+        VisitUpdates(updateStarts.Slice(2, Nodes.Length - Thin));
+        for (int k = 2; k < updateStarts.Length; k++)
+            updateStarts[k] += updateStarts[k - 1];
+        updates = workspace.ReserveUncleared<SupernodeUpdate>(updateStarts[updateStarts.Length - 1]);
+        VisitUpdates(updateStarts.Slice(1, Nodes.Length - Thin));
     }
 
     public Buffer<Supernode> Nodes { get; }
+
+    /// <summary>How many of the first supernodes are <see cref="ThinColumns"/>.</summary>
+    public int Thin { get; }
 
     /// <summary>The ascending rows of each supernode, one list after another.</summary>
     public Buffer<int> Rows { get; }
@@ -57,78 +73,117 @@ internal sealed class Supernodes
     /// <summary>About how many floating-point operations a factorization takes.</summary>
     public double Operations { get; }
 
-    /// <returns>Null if the pattern, the values and the scratch of a factorization would take more than <paramref name="mostBytes"/>.</returns>
-    public static Supernodes? Analyse(Graph graph, Workspace workspace, Workspace scratch, long mostBytes)
+    /// <returns>
+    /// Null if the pattern, the values and the scratch of a factorization would take more than <paramref name="mostBytes"/>, or
+    /// its arithmetic more than <paramref name="mostOperations"/>.
+    /// </returns>
+    public static Supernodes? Analyse(Graph graph, Workspace workspace, Workspace scratch, long mostBytes, double mostOperations = double.PositiveInfinity)
     {
-        var tree = new EliminationTree(graph, scratch);
-        Buffer<Supernode> nodes = Partition(tree, scratch.Reserve<Supernode>(graph.Order));
-        long values = 0, rows = 0, largest = 0;
-        foreach (Supernode node in nodes.Span)
-            (values, rows, largest) = (values + (long)node.Height * node.Width, rows + node.Height, Math.Max(largest, node.Height));
-        long bytes = 8 * (values + (largest + Widest) * Widest) + 4 * rows + 32L * nodes.Length + 40L * graph.Order + 1024;
-        return bytes <= mostBytes && values < Array.MaxLength / 2 ? new Supernodes(graph, tree, nodes, workspace, scratch) : null;
+        var limits = new FactorLimits(Math.Min(mostBytes / sizeof(double), Array.MaxLength / 2), mostOperations);
+        Buffer<int> order = scratch.ReserveUncleared<int>(graph.Order);
+        if (!FillOrder.TryFind(graph, order, scratch, limits))
+            return null;
+        var tree = new EliminationTree(graph, order, scratch);
+        var groups = new ColumnGroups(tree, scratch);
+        var size = new FactorSize(groups, graph.Order);
+        bool fits = size.Bytes <= mostBytes && Math.Max(size.Values, size.ThinProducts) <= limits.Values && size.Operations <= mostOperations;
+        return fits ? new Supernodes(graph, tree, groups, size, workspace, scratch) : null;
     }
 
+    /// <summary>The updates of a supernode that is not thin, from those that are not, in the order of their sources.</summary>
+    [MethodImpl(Jit.Inline)]
+    public Span<SupernodeUpdate> UpdatesOf(int s) => updates.Slice(updateStarts[s - Thin], updateStarts[s - Thin + 1] - updateStarts[s - Thin]);
+
     /// <summary>Where the entry that joins two nodes of the graph, or a node with itself, lies among the factor's values.</summary>
+    [MethodImpl(Jit.Inline)]
     public int Slot(int first, int second)
     {
         int row = Math.Max(Position[first], Position[second]), column = Math.Min(Position[first], Position[second]);
         ref Supernode node = ref Nodes[OfColumn[column]];
-        int offset = row - node.FirstColumn;
-        if (offset >= node.Width)
-        {
-            offset = node.Width;
-            for (int count = node.Height - offset; count > 1; count -= count / 2)
-                offset += Rows[node.FirstRow + offset + count / 2] <= row ? count / 2 : 0;
-        }
-
-        return node.FirstValue + (column - node.FirstColumn) * node.Height + offset;
+        return node.FirstValue + (column - node.FirstColumn) * node.Height + PlaceOfRow(node, row);
     }
 
-    /// <summary>Joins a column to the supernode of its child while the zeros that this stores stay few.</summary>
-    private static Buffer<Supernode> Partition(EliminationTree tree, Buffer<Supernode> nodes)
+    /// <summary>How far down its columns a supernode stores a row that it has.</summary>
+    [MethodImpl(Jit.Inline)]
+    public int PlaceOfRow(in Supernode node, int row)
     {
-        int count = 0;
-        long entries = 0;
-        for (int column = 0; column < nodes.Length; column++)
+        int place = row - node.FirstColumn;
+        if (place < node.Width)
+            return node.IsBundle ? place % node.Own : place;
+
+        // Rows ascend, so this is the highest that it can be, and it is there if the rows from it on have no gap.
+        Buffer<int> rows = Rows.Slice(node.FirstRow, node.Height);
+        place = Math.Max(node.Own, rows.Length - 1 - (rows[rows.Length - 1] - row));
+        if (rows[place] == row)
+            return place;
+        for (int count = rows.Length - place; count > 1; count -= count >> 1)
+            place += (count >> 1) & ((rows[place + (count >> 1)] - row - 1) >> 31);
+        return place;
+    }
+
+    private void LayOut(EliminationTree tree)
+    {
+        Buffer<Supernode> nodes = Nodes;
+        Buffer<int> ofColumn = OfColumn;
+        int rows = Rows.Length, values = Values;
+        for (int s = nodes.Length - 1; s >= 0; s--)
         {
-            int below = tree.Counts[column];
-            if (column > 0 && tree.Parent[column - 1] == column && nodes[count - 1].Width < Widest)
-            {
-                ref Supernode node = ref nodes[count - 1];
-                long width = node.Width + 1, height = node.Width + below, stored = width * height - width * (width - 1) / 2;
-                if (stored - entries - below <= stored / (width <= 4 ? 3 : width <= 16 ? 5 : 12))
-                {
-                    (node.Width, node.Height, entries) = ((int)width, (int)height, entries + below);
-                    continue;
-                }
-            }
-
-            nodes[count++] = new Supernode { FirstColumn = column, Width = 1, Height = below };
-            entries = below;
+            ref Supernode node = ref nodes[s];
+            node.FirstRow = rows -= node.Height;
+            node.FirstValue = values -= node.Height * node.Width;
+            for (int k = 0; k < node.Width; k++)
+                ofColumn[node.FirstColumn + k] = s;
+            int above = tree.Parent[node.FirstColumn + node.Width - 1];
+            node.Parent = above == EliminationTree.Root ? s : ofColumn[above];
         }
-
-        return nodes.Slice(0, count);
     }
 
     /// <summary>Row i lies in each supernode on the paths from its entries up to column i. Taking rows in order sorts the lists.</summary>
-    private void ListRows(Graph graph, EliminationTree tree, Buffer<int> filled, Buffer<int> parent)
+    private void ListRows(Graph graph, EliminationTree tree, Workspace scratch)
     {
-        for (int s = 0; s < Nodes.Length; s++)
-        {
-            int above = tree.Parent[Nodes[s].FirstColumn + Nodes[s].Width - 1];
-            (filled[s], parent[s]) = (Nodes[s].FirstRow, above == EliminationTree.Root ? s : OfColumn[above]);
-        }
-
+        Buffer<Supernode> nodes = Nodes;
+        Buffer<int> rows = Rows, position = Position, ofColumn = OfColumn;
+        Buffer<int> filled = scratch.ReserveUncleared<int>(nodes.Length), lastRow = scratch.ReserveUncleared<int>(nodes.Length);
         for (int row = 0; row < graph.Order; row++)
         {
-            Rows[filled[OfColumn[row]]++] = row;
+            int own = ofColumn[row], place = row - nodes[own].FirstColumn;
+            lastRow[own] = row;
+            if (place < nodes[own].Own)
+            {
+                rows[nodes[own].FirstRow + place] = row;
+                filled[own] = nodes[own].FirstRow + place + 1;
+            }
+
             foreach (int neighbour in graph.Of(tree.Order[row]))
             {
-                if (Position[neighbour] > row)
+                if (position[neighbour] > row)
                     continue;
-                for (int s = OfColumn[Position[neighbour]]; Rows[filled[s] - 1] != row; s = parent[s])
-                    Rows[filled[s]++] = row;
+                for (int s = ofColumn[position[neighbour]]; lastRow[s] != row; s = nodes[s].Parent)
+                    lastRow[s] = rows[filled[s]++] = row;
+            }
+        }
+
+        foreach (ref Supernode node in nodes.Span[Thin..])
+        {
+            if (node.IsBundle)
+                rows.Slice(nodes[node.Parent].FirstRow, node.Height - node.Own).Span.CopyTo(rows.Span[(node.FirstRow + node.Own)..]);
+        }
+    }
+
+    /// <summary>Advances each target's cursor, and writes the update there unless this is only the count.</summary>
+    private void VisitUpdates(Buffer<int> cursors)
+    {
+        for (int s = Thin; s < Nodes.Length; s++)
+        {
+            Buffer<int> rows = Rows.Slice(Nodes[s].FirstRow, Nodes[s].Height);
+            for (int first = Nodes[s].Own, end = first; first < rows.Length; first = end)
+            {
+                int target = OfColumn[rows[first]], endColumn = Nodes[target].FirstColumn + Nodes[target].Width;
+                while (end < rows.Length && rows[end] < endColumn)
+                    end++;
+                int at = cursors[target - Thin]++;
+                if (updates.Length > 0)
+                    updates[at] = new SupernodeUpdate(s, first, end - first);
             }
         }
     }

@@ -14,23 +14,10 @@ public unsafe class RowKernelTests
     });
 
     [Fact]
-    public void TheSparsePassMatchesItsScalarTwin() => Assert.All(Enumerable.Range(1, 30), n =>
-    {
-        var random = new Random(n);
-        double[] a = random.Gaussians(9 * n, 0.4), x = random.Gaussians(n);
-        int[] stored = [.. Enumerable.Range(0, a.Length).Where(k => a[k] != 0)];
-        using var memory = new Workspace();
-        var matrix = new SparseRows(
-            memory.Copy<int>([.. Enumerable.Range(0, 10).Select(i => stored.Count(k => k < i * n))]),
-            memory.Copy<int>([.. stored.Select(k => k % n)]),
-            memory.Copy<double>([.. stored.Select(k => a[k])]));
-        Buffer<double> sum = memory.Reserve<double>(n), added = memory.Reserve<double>(n);
-        (double[] weights, double[] expected) = Twin(a, 9, x);
-        matrix.Pass(0, 9, memory.Copy<double>(x).Start, default(PositivePart), sum.Start);
-        matrix.AddRows(0, 9, memory.Copy<double>(weights).Start, added.Start);
-        Expect.Close(expected, sum);
-        Expect.Close(expected, added);
-    });
+    public void TheSparsePassMatchesItsScalarTwin() => Assert.All(Enumerable.Range(1, 30), n => CheckSparse(n, density: 0.4));
+
+    [Fact]
+    public void TheSparsePassOverDenseRunsMatchesItsScalarTwin() => VectorWidths.ForEach(length => CheckSparse(17 + length, density: 0.97));
 
     [Fact]
     public void AnUpdatedFactorMultipliesOutToTheUpdatedMatrix() => VectorWidths.ForEach(
@@ -71,6 +58,24 @@ public unsafe class RowKernelTests
                     QpSolver.SolveOnce(planted.Qp.Problem, new() { Algorithm = algorithm }).Result.Objective, 1e-5));
         },
         longest: 17);
+
+    private static void CheckSparse(int n, double density)
+    {
+        var random = new Random(n);
+        double[] a = random.Gaussians(9 * n, density), x = random.Gaussians(n);
+        int[] stored = [.. Enumerable.Range(0, a.Length).Where(k => a[k] != 0)];
+        using var memory = new Workspace();
+        var matrix = new SparseRows(
+            memory.Copy<int>([.. Enumerable.Range(0, 10).Select(i => stored.Count(k => k < i * n))]),
+            memory.Copy<int>([.. stored.Select(k => k % n)]),
+            memory.Copy<double>([.. stored.Select(k => a[k])])).WithRuns(memory);
+        Buffer<double> sum = memory.Reserve<double>(n), added = memory.Reserve<double>(n);
+        (double[] weights, double[] expected) = Twin(a, 9, x);
+        matrix.Pass(0, 9, memory.Copy<double>(x).Start, default(PositivePart), sum.Start);
+        matrix.AddRows(0, 9, memory.Copy<double>(weights).Start, added.Start);
+        Expect.Close(expected, sum);
+        Expect.Close(expected, added);
+    }
 
     private static void CheckDense<T>(int rows, int columns, double tolerance)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -4,6 +4,7 @@ using MgAdmm.Hpc.LinearAlgebra;
 
 namespace MgAdmm.Hpc.Tests.Sparse;
 
+[Collection(nameof(VectorWidths))]
 public sealed class SparseLdlTests : IDisposable
 {
     private readonly SolverContext context = new(new SolverOptions());
@@ -15,7 +16,7 @@ public sealed class SparseLdlTests : IDisposable
     {
         int n = 1 + seed % 60;
         (int, int)[] edges = RandomEdges(new Random(seed), n, seed % 5 * n);
-        var tree = new EliminationTree(GraphOf(n, edges), context.Workspace);
+        var tree = TreeOf(GraphOf(n, edges));
         Assert.Equal(Enumerable.Range(0, n), tree.Order.Span.ToArray().Order());
 
         SortedSet<int>[] below = [.. Enumerable.Range(0, n).Select(_ => new SortedSet<int>())];
@@ -42,7 +43,7 @@ public sealed class SparseLdlTests : IDisposable
             .. Enumerable.Range(side, n - side).Select(i => (i - side, i))];
         Assert.InRange(Entries(grid), n, side * n * 0.4);
 
-        int Entries((int, int)[] edges) => new EliminationTree(GraphOf(n, edges), context.Workspace).Counts.Span.ToArray().Sum();
+        int Entries((int, int)[] edges) => TreeOf(GraphOf(n, edges)).Counts.Span.ToArray().Sum();
     }
 
     [Theory]
@@ -50,19 +51,119 @@ public sealed class SparseLdlTests : IDisposable
     [InlineData(30, 40)]
     [InlineData(300, 450)]
     [InlineData(700, 5000)]
-    public void SolvesAQuasiDefiniteSystem(int n, int edgeCount)
+    [InlineData(20_000, 9000)]
+    public void SolvesAQuasiDefiniteSystem(int n, int edgeCount) => Solve(n, RandomEdges(new Random(n), n, edgeCount));
+
+    [Fact]
+    public void SolvesSystemsOfEveryDensity() => VectorWidths.ForEach(length =>
+        Solve(5 + length, RandomEdges(new Random(length), 5 + length, (5 + length) * (1 + length % 9))));
+
+    [Theory]
+    [InlineData(1, 9, 1.0)]
+    [InlineData(1, 37, 0.6)]
+    [InlineData(1, 150, 0.9)]
+    [InlineData(2, 30, 1.0)]
+    [InlineData(3, 41, 1.0)]
+    [InlineData(4, 26, 1.0)]
+    public void SiblingsOverADenseBlockAreBundled(int rowsEach, int columns, double density)
+    {
+        // A regression: each sample has a few rows over the same columns, and a slack that joins them.
+        const int Samples = 600;
+        var random = new Random(columns);
+        List<(int, int)> edges = [];
+        for (int slack = columns; slack < columns + Samples * (rowsEach + 1); slack += rowsEach + 1)
+        {
+            for (int row = slack + 1; row <= slack + rowsEach; row++)
+                edges.AddRange(Enumerable.Range(0, columns).Where(_ => random.NextDouble() < density).Append(slack).Select(j => (j, row)));
+        }
+
+        Supernodes pattern = Solve(columns + Samples * (rowsEach + 1), [.. edges]).Pattern;
+        Assert.InRange(pattern.Nodes.Span.ToArray().Where(node => node.IsBundle).Sum(node => node.Width), 0.9 * Samples * rowsEach, Samples * rowsEach);
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(5)]
+    public void ThreadsGiveTheFactorOfOneAndRepeatTheirSolves(int threads)
+    {
+        const int Side = 14, N = Side * Side * Side;
+        (int, int)[] cube = [.. Enumerable.Range(0, N)
+            .SelectMany(j => new[] { 1, Side, Side * Side }.Where(step => j / step % Side > 0).Select(step => (j - step, j)))];
+        using var team = new SolverContext(new SolverOptions { Threads = threads });
+        (Supernodes pattern, double[] factor, double[] alone) = Solve(N, cube);
+        (_, double[] sharedFactor, double[] first) = Solve(N, cube, team);
+        Assert.All(cube, edge => Assert.Equal(factor[pattern.Slot(edge.Item1, edge.Item2)], sharedFactor[pattern.Slot(edge.Item1, edge.Item2)]));
+        Assert.NotEqual(alone, first);
+        for (int run = 0; run < 3; run++)
+            Assert.Equal(first, Solve(N, cube, team).Solution);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void AStoppedFactorizationSaysSo(int threads)
+    {
+        using var team = new SolverContext(new SolverOptions { Threads = threads });
+        Graph graph = GraphOf(1500, RandomEdges(new Random(1), 1500, 15_000));
+        var ldl = new SparseLdl(Supernodes.Analyse(graph, team.Workspace, team.Workspace, long.MaxValue)!, team.Workspace, team.Algebra, team.Stop);
+        ldl.Share(team, long.MaxValue);
+        Assert.True(ldl.Clear());
+        team.Stop.Arm(0, null, new CancellationToken(canceled: true));
+        Assert.False(ldl.Clear());
+        Assert.False(ldl.Factor());
+        team.Stop.Disarm();
+        Assert.True(ldl.Factor());
+    }
+
+    [Fact]
+    public void AnOrderingGivesUpOnlyOverItsLimits()
+    {
+        Graph graph = GraphOf(800, RandomEdges(new Random(2), 800, 6000));
+        Supernodes pattern = Supernodes.Analyse(graph, context.Workspace, context.Workspace, long.MaxValue)!;
+        Buffer<int> order = context.Workspace.Reserve<int>(graph.Order);
+        Assert.True(FillOrder.TryFind(graph, order, context.Workspace, new FactorLimits(pattern.Values, pattern.Operations)));
+        Assert.False(FillOrder.TryFind(graph, order, context.Workspace, new FactorLimits(pattern.Values / 4, pattern.Operations)));
+        Assert.False(FillOrder.TryFind(graph, order, context.Workspace, new FactorLimits(pattern.Values, pattern.Operations / 4)));
+    }
+
+    [Fact]
+    public void TheStatedBytesCoverWhatIsReserved() => Assert.All(Enumerable.Range(1, 40), seed =>
+    {
+        int n = 20 * seed;
+        Graph graph = GraphOf(n, RandomEdges(new Random(seed), n, seed % 6 * n));
+        using var kept = new Workspace();
+        _ = new SparseLdl(Supernodes.Analyse(graph, kept, context.Workspace, long.MaxValue)!, kept, context.Algebra, context.Stop);
+        Assert.Null(Supernodes.Analyse(graph, kept, context.Workspace, kept.ReservedBytes - 1));
+    });
+
+    [Fact]
+    public void AFactorOverTheLimitIsNotReserved()
+    {
+        Graph graph = GraphOf(500, RandomEdges(new Random(1), 500, 5000));
+        using var kept = new Workspace();
+        Assert.Null(Supernodes.Analyse(graph, kept, context.Workspace, 100_000));
+        Assert.Equal(0, kept.ReservedBytes);
+    }
+
+    private static (int, int)[] RandomEdges(Random random, int n, int count) =>
+        [.. Enumerable.Range(0, count).Select(_ => (I: random.Next(n), J: random.Next(n)))
+            .Where(e => e.I != e.J).Select(e => (Math.Min(e.I, e.J), Math.Max(e.I, e.J))).Distinct()];
+
+    /// <summary>Draws a quasi-definite matrix and a solution, multiplies them by plain arithmetic, and expects the solution back.</summary>
+    private (Supernodes Pattern, double[] Factor, double[] Solution) Solve(int n, (int I, int J)[] edges, SolverContext? team = null)
     {
         var random = new Random(n);
-        (int I, int J)[] edges = RandomEdges(random, n, edgeCount);
-        double[] entries = random.Gaussians(edges.Length), x = random.Gaussians(n);
-        double[] diagonal =
-            [.. Enumerable.Range(0, n).Select(i => Sign(i) * (0.1 + edges.Index().Sum(e => Crowds(e.Item, i) ? Math.Abs(entries[e.Index]) : 0)))];
-        var ldl = new SparseLdl(Supernodes.Analyse(GraphOf(n, edges), context.Workspace, context.Workspace, long.MaxValue)!,
-            context.Workspace, context.Algebra, context.Stop);
+        double[] entries = random.Gaussians(edges.Length), x = random.Gaussians(n), diagonal = [.. Enumerable.Range(0, n).Select(i => 0.1 * Sign(i))];
+        foreach ((int e, (int i, int j)) in edges.Index().Where(pair => Sign(pair.Item.I) == Sign(pair.Item.J)))
+            (diagonal[i], diagonal[j]) = (diagonal[i] + Sign(i) * Math.Abs(entries[e]), diagonal[j] + Sign(j) * Math.Abs(entries[e]));
+        team ??= context;
+        var ldl = new SparseLdl(Supernodes.Analyse(GraphOf(n, edges), team.Workspace, team.Workspace, long.MaxValue)!, team.Workspace, team.Algebra, team.Stop);
+        ldl.Share(team, long.MaxValue);
         Buffer<double> b = context.Workspace.Reserve<double>(n);
         Expect.NoAllocation(() =>
         {
-            ldl.Values.Span.Clear();
+            ldl.Clear();
             for (int i = 0; i < n; i++)
             {
                 (ldl.Values[ldl.Pattern.Slot(i, i)], b[i]) = (diagonal[i], diagonal[i] * x[i]);
@@ -80,23 +181,17 @@ public sealed class SparseLdlTests : IDisposable
         });
         Assert.Equal(0, ldl.RepairedPivots);
         Expect.Close(x, b, 1e-10);
+        return (ldl.Pattern, ldl.Values.Span.ToArray(), b.Span.ToArray());
 
         static int Sign(int i) => i % 3 == 0 ? -1 : 1;
-        static bool Crowds((int I, int J) edge, int node) => (edge.I == node || edge.J == node) && Sign(edge.I) == Sign(edge.J);
     }
 
-    [Fact]
-    public void AFactorOverTheLimitIsNotReserved()
+    private EliminationTree TreeOf(Graph graph)
     {
-        Graph graph = GraphOf(500, RandomEdges(new Random(1), 500, 5000));
-        using var kept = new Workspace();
-        Assert.Null(Supernodes.Analyse(graph, kept, context.Workspace, 100_000));
-        Assert.Equal(0, kept.ReservedBytes);
+        Buffer<int> order = context.Workspace.Reserve<int>(graph.Order);
+        Assert.True(FillOrder.TryFind(graph, order, context.Workspace, new FactorLimits(long.MaxValue, double.PositiveInfinity)));
+        return new EliminationTree(graph, order, context.Workspace);
     }
-
-    private static (int, int)[] RandomEdges(Random random, int n, int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => (I: random.Next(n), J: random.Next(n)))
-            .Where(e => e.I != e.J).Select(e => (Math.Min(e.I, e.J), Math.Max(e.I, e.J))).Distinct()];
 
     private Graph GraphOf(int n, (int I, int J)[] edges)
     {

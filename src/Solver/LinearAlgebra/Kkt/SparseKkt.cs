@@ -9,11 +9,18 @@ internal sealed class SparseKkt : KktSystem
 
     private readonly KktMatrices kkt;
     private readonly SparseLdl ldl;
-    private readonly Buffer<int> slotsOfP, slotsOfA, slotsOfBlocks, diagonalSlots;
+    private readonly Buffer<int> slotsOfA, slotsOfBlocks, diagonalSlots;
+
+    /// <summary>For each entry of P's lower triangle, its index among P's values and among the factor's.</summary>
+    private readonly Buffer<(int Entry, int Slot)> slotsOfP;
     private readonly Buffer<double> factored;
 
     /// <summary>A stacked vector and the blocks' extra nodes, if there are any.</summary>
     private readonly Buffer<double> extended;
+
+    /// <summary>The rows without curvature, which are cut loose: a pivot of −1 and no entries.</summary>
+    private readonly Buffer<int> looseRows;
+    private int looseCount;
     private double factoredRho = double.NaN;
 
     private SparseKkt(KktMatrices kkt, Supernodes pattern, Buffer<(int, int)> blockEntries, ComputeContext context)
@@ -21,8 +28,9 @@ internal sealed class SparseKkt : KktSystem
         this.kkt = kkt;
         ldl = new SparseLdl(pattern, context.Workspace, context.Algebra, context.Stop);
         factored = kkt.NewStacked();
-        slotsOfP = Slots(kkt.P.Sparse, 0, pattern, context.Workspace);
-        slotsOfA = Slots(kkt.A.Sparse, kkt.RowOffset, pattern, context.Workspace);
+        looseRows = context.Workspace.ReserveUncleared<int>(kkt.Length - kkt.RowOffset);
+        slotsOfP = SlotsOfP(kkt.P.Sparse, pattern, context.Workspace);
+        slotsOfA = SlotsOfA(kkt.A.Sparse, kkt.RowOffset, pattern, context.Workspace);
         diagonalSlots = context.Workspace.ReserveUncleared<int>(pattern.Position.Length);
         for (int i = 0; i < diagonalSlots.Length; i++)
             diagonalSlots[i] = pattern.Slot(i, i);
@@ -34,8 +42,14 @@ internal sealed class SparseKkt : KktSystem
 
     public override bool WasRepaired => ldl.RepairedPivots > 0;
 
-    /// <returns>Null if the factor, or the work of finding its pattern, would take more than <paramref name="mostBytes"/>.</returns>
-    public static SparseKkt? TryCreate(KktMatrices kkt, ComputeContext context, long mostBytes)
+    /// <summary>About how many floating-point operations a factorization takes.</summary>
+    public double Operations => ldl.Pattern.Operations;
+
+    /// <returns>
+    /// Null if the factor, or the work of finding its pattern, would take more than <paramref name="mostBytes"/>, or a
+    /// factorization more than <paramref name="mostOperations"/>. The lower those are, the sooner that is known.
+    /// </returns>
+    public static SparseKkt? TryCreate(KktMatrices kkt, ComputeContext context, long mostBytes, double mostOperations = double.PositiveInfinity)
     {
         int blockValues = kkt.Blocks?.Values.Length ?? 0;
         long entries = (long)kkt.P.Values.Length + kkt.A.Values.Length + blockValues;
@@ -45,11 +59,14 @@ internal sealed class SparseKkt : KktSystem
         Buffer<(int, int)> blockEntries = scratch.ReserveUncleared<(int, int)>(blockValues);
         kkt.Blocks?.ListEntries(blockEntries);
         Graph graph = GraphOf(kkt, blockEntries, scratch);
-        Supernodes? pattern = Supernodes.Analyse(graph, context.Workspace, scratch, mostBytes - 4 * entries - 12L * kkt.Length - 256);
-        return pattern is null ? null : new SparseKkt(kkt, pattern, blockEntries, context);
+        long reserved = context.Workspace.ReservedBytes, ownBytes = 4 * (entries + kkt.P.Values.Length) + 24L * graph.Order + 512;
+        if (Supernodes.Analyse(graph, context.Workspace, scratch, mostBytes - ownBytes, mostOperations) is not { } pattern)
+            return null;
+        var system = new SparseKkt(kkt, pattern, blockEntries, context);
+        system.ldl.Share(context, mostBytes - (context.Workspace.ReservedBytes - reserved));
+        return system;
     }
 
-    [MethodImpl(Jit.Hot)]
     public override bool Factor(Buffer<double> curvature, double rho)
     {
         bool hasBlocks = kkt.Blocks is { IsActive: true };
@@ -57,29 +74,10 @@ internal sealed class SparseKkt : KktSystem
             return true;
         Forget();
         curvature.Span.CopyTo(factored);
-        Buffer<double> values = ldl.Values;
-        values.Span.Clear();
-        SparseRows p = kkt.P.Sparse, a = kkt.A.Sparse;
-        for (int k = 0; k < slotsOfP.Length; k++)
-            values[slotsOfP[k]] = p.Values[k];
-        for (int i = 0; i < kkt.Length; i++)
-        {
-            // A row without curvature is cut loose: a pivot of −1 and no entries.
-            double diagonal = i < kkt.RowOffset ? rho + curvature[i] : curvature[i] > 0 ? -1 / curvature[i] : -1;
-            values[diagonalSlots[i]] += diagonal;
-            ldl.SetFloor(i, diagonal);
-        }
-
-        for (int i = 0; i < kkt.Rows; i++)
-        {
-            if (curvature[kkt.RowOffset + i] == 0)
-                continue;
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
-                values[slotsOfA[k]] = a.Values[k];
-        }
-
-        for (int i = kkt.Length; i < diagonalSlots.Length; i++)
-            ldl.SetFloor(i, values[diagonalSlots[i]] = (i - kkt.Length) % 2 == 0 ? 1 : -1);
+        if (!ldl.Clear())
+            return false;
+        LoadDiagonal(curvature, rho);
+        LoadMatrices();
         if (hasBlocks)
             AddBlocks(kkt.Blocks!.Values);
         if (!ldl.Factor())
@@ -98,11 +96,8 @@ internal sealed class SparseKkt : KktSystem
 
     public override void Solve(Buffer<double> stacked)
     {
-        for (int i = kkt.RowOffset; i < kkt.Length; i++)
-        {
-            if (factored[i] == 0)
-                stacked[i] = 0;
-        }
+        foreach (int i in looseRows.Span[..looseCount])
+            stacked[i] = 0;
 
         if (extended.Length == 0)
         {
@@ -120,6 +115,43 @@ internal sealed class SparseKkt : KktSystem
             blocks.RecoverMultipliers(stacked);
     }
 
+    private void LoadDiagonal(Buffer<double> curvature, double rho)
+    {
+        Buffer<double> values = ldl.Values;
+        Buffer<int> slots = diagonalSlots;
+        SparseLdl factor = ldl;
+        int i = 0, loose = 0;
+        for (int end = kkt.RowOffset; i < end; i++)
+            factor.SetFloor(i, values[slots[i]] = rho + curvature[i]);
+        for (int end = kkt.Length; i < end; i++)
+        {
+            factor.SetFloor(i, values[slots[i]] = curvature[i] > 0 ? -1 / curvature[i] : -1);
+            if (curvature[i] == 0)
+                looseRows[loose++] = i;
+        }
+
+        looseCount = loose;
+        for (; i < slots.Length; i++)
+            factor.SetFloor(i, values[slots[i]] = (i - kkt.Length) % 2 == 0 ? 1 : -1);
+    }
+
+    /// <summary>A goes in as the runs of rows between the loose ones.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void LoadMatrices()
+    {
+        Buffer<double> values = ldl.Values, p = kkt.P.Values, a = kkt.A.Values;
+        Buffer<int> slots = slotsOfA, starts = kkt.A.Sparse.Starts;
+        foreach ((int entry, int slot) in slotsOfP.Span)
+            values[slot] += p[entry];
+        for (int next = 0, first = 0; first < kkt.Rows; next++)
+        {
+            int end = next < looseCount ? looseRows[next] - kkt.RowOffset : kkt.Rows;
+            for (nint k = starts[first], stop = starts[Math.Min(end, kkt.Rows)]; k < stop; k++)
+                values[slots[k]] = a[k];
+            first = end + 1;
+        }
+    }
+
     /// <summary>The diagonal grows by the blocks' own rounding, which may have left them indefinite.</summary>
     private void AddBlocks(Buffer<double> blockValues)
     {
@@ -130,7 +162,22 @@ internal sealed class SparseKkt : KktSystem
             values[diagonalSlots[i]] *= 1 + BlockRounding;
     }
 
-    private static Buffer<int> Slots(SparseRows matrix, int offset, Supernodes pattern, Workspace workspace)
+    private static Buffer<(int, int)> SlotsOfP(SparseRows p, Supernodes pattern, Workspace workspace)
+    {
+        int count = 0;
+        for (int i = 0; i < p.Rows; i++)
+            count += p.FirstFrom(i, i + 1) - p.Starts[i];
+        Buffer<(int, int)> slots = workspace.ReserveUncleared<(int, int)>(count);
+        for (int i = 0, filled = 0; i < p.Rows; i++)
+        {
+            for (int k = p.Starts[i]; k < p.Starts[i + 1] && p.Columns[k] <= i; k++)
+                slots[filled++] = (k, pattern.Slot(i, p.Columns[k]));
+        }
+
+        return slots;
+    }
+
+    private static Buffer<int> SlotsOfA(SparseRows matrix, int offset, Supernodes pattern, Workspace workspace)
     {
         Buffer<int> slots = workspace.ReserveUncleared<int>(matrix.Values.Length);
         for (int i = 0; i < matrix.Rows; i++)
@@ -142,7 +189,7 @@ internal sealed class SparseKkt : KktSystem
         return slots;
     }
 
-    /// <summary>One node for each stacked value, the padding included.</summary>
+    /// <summary>One node for each stacked value, the padding included. P's edges come from its lower triangle.</summary>
     private static Graph GraphOf(KktMatrices kkt, Buffer<(int, int)> blockEntries, Workspace scratch)
     {
         int nodes = kkt.Length + (kkt.Blocks?.ExtraNodes ?? 0);
@@ -162,30 +209,28 @@ internal sealed class SparseKkt : KktSystem
         foreach ((int i, int j) in blockEntries.Span)
         {
             if (i != j)
-                Join(i, j);
+                Join(i, new ReadOnlySpan<int>(in j), cursors, neighbours);
         }
 
-        for (int part = 0; part < 2; part++)
-        {
-            SparseRows matrix = part == 0 ? kkt.P.Sparse : kkt.A.Sparse;
-            for (int row = 0, i = part * kkt.RowOffset; row < matrix.Rows; row++, i++)
-            {
-                for (int k = matrix.Starts[row]; k < matrix.Starts[row + 1]; k++)
-                {
-                    // P's edges come from its lower triangle, and from an upper entry that has no mirror image.
-                    int j = matrix.Columns[k];
-                    if (j < i || (j > i && matrix.Find(j, i) < 0))
-                        Join(i, j);
-                }
-            }
-        }
+        SparseRows p = kkt.P.Sparse, a = kkt.A.Sparse;
+        for (int i = 0; i < p.Rows; i++)
+            Join(i, p.Columns.Span[p.Starts[i]..p.FirstFrom(i, i)], cursors, neighbours);
+        for (int i = 0; i < a.Rows; i++)
+            Join(kkt.RowOffset + i, a.Columns.Span[a.Starts[i]..a.Starts[i + 1]], cursors, neighbours);
+    }
 
-        [MethodImpl(Jit.Inline)]
-        void Join(int i, int j)
+    [MethodImpl(Jit.Inline)]
+    private static void Join(int node, ReadOnlySpan<int> others, Buffer<int> cursors, Buffer<int> neighbours)
+    {
+        int own = cursors[node];
+        cursors[node] += others.Length;
+        foreach (int other in others)
         {
-            int first = cursors[i]++, second = cursors[j]++;
-            if (neighbours.Length > 0)
-                (neighbours[first], neighbours[second]) = (j, i);
+            int theirs = cursors[other]++;
+            if (neighbours.Length == 0)
+                continue;
+            neighbours[own++] = other;
+            neighbours[theirs] = node;
         }
     }
 }

@@ -4,10 +4,11 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 internal sealed class MatrixSource
 {
     private readonly string name;
-    private readonly int valueCount;
+    private readonly int valueCount, entryCount;
     private readonly bool copiesRows, skipsZeros, isTriangle;
 
-    // The value at positions[e] adds to slots[e] of the stored values. For a triangle, the slots of the mirror images follow.
+    // Entry e adds to slots[e] of the stored values. For a triangle, the slots of the mirror images follow. There are no slots
+    // if the values are stored in the order that they come in, and no positions unless fixed zeros lie between the entries.
     private readonly Buffer<int> positions, slots;
 
     public MatrixSource(in MatrixSpan source, string name, int columns, bool dense, bool isTriangle, ComputeContext context)
@@ -18,14 +19,24 @@ internal sealed class MatrixSource
         valueCount = source.Values.Length;
         copiesRows = dense && source.IsDense && !isTriangle;
         skipsZeros = !copiesRows && source.Layout == MatrixLayout.DenseWithFixedZeros;
-        if (!copiesRows)
+        bool isInOrder = copiesRows || (!dense && !isTriangle && HasSortedRows(source));
+        if (!isInOrder)
         {
-            positions = workspace.ReserveUncleared<int>(source.CountEntries());
-            slots = workspace.ReserveUncleared<int>((isTriangle ? 2L : 1) * positions.Length);
+            entryCount = source.CountEntries();
+            positions = skipsZeros ? ListPositions(source, workspace) : default;
+            slots = workspace.ReserveUncleared<int>((isTriangle ? 2L : 1) * entryCount);
         }
 
-        Matrix = dense ? new RowMatrix(LayOutDense(source, columns, workspace), columns, context)
-            : new RowMatrix(LayOutSparse(source, columns, workspace), columns, context);
+        if (dense)
+        {
+            Matrix = new RowMatrix(LayOutDense(source, columns, workspace), columns, context);
+        }
+        else
+        {
+            SparseRows rows = isInOrder ? CopyPattern(source, workspace) : LayOutSparse(source, workspace);
+            Matrix = new RowMatrix(rows.WithRuns(workspace), columns, context);
+        }
+
         RequireOneTriangle(source.Values);
         Load(source.Values);
     }
@@ -53,9 +64,9 @@ internal sealed class MatrixSource
     public void Load(ReadOnlySpan<double> values)
     {
         RowMatrix matrix = Matrix;
-        if (copiesRows && matrix.Dense.Stride == matrix.Columns)
+        if (matrix.IsDense ? copiesRows && matrix.Dense.Stride == matrix.Columns : slots.Length == 0)
         {
-            values.CopyTo(matrix.Values);
+            values[..matrix.Values.Length].CopyTo(matrix.Values);
         }
         else if (copiesRows)
         {
@@ -70,25 +81,27 @@ internal sealed class MatrixSource
         {
             Buffer<double> stored = matrix.Values;
             stored.Span.Clear();
-            for (int e = 0; e < positions.Length; e++)
-                stored[slots[e]] += values[positions[e]];
-            for (int e = 0; e < positions.Length && isTriangle; e++)
-                stored[MirrorSlot(e)] += MirrorSlot(e) == slots[e] ? 0 : values[positions[e]];
+            for (int e = 0; e < entryCount; e++)
+                stored[slots[e]] += values[Position(e)];
+            for (int e = 0; e < entryCount && isTriangle; e++)
+                stored[MirrorSlot(e)] += MirrorSlot(e) == slots[e] ? 0 : values[Position(e)];
         }
     }
 
-    private int MirrorSlot(int entry) => slots[positions.Length + entry];
+    private int MirrorSlot(int entry) => slots[entryCount + entry];
+
+    private int Position(int entry) => skipsZeros ? positions[entry] : entry;
 
     /// <summary>Slots run row after row, so an entry above the diagonal comes before its mirror image.</summary>
     private void RequireOneTriangle(ReadOnlySpan<double> values)
     {
         int above = -1, below = -1;
-        for (int e = positions.Length - 1; e >= 0 && isTriangle; e--)
+        for (int e = entryCount - 1; e >= 0 && isTriangle; e--)
         {
-            if (values[positions[e]] != 0 && slots[e] < MirrorSlot(e))
-                above = positions[e];
-            if (values[positions[e]] != 0 && slots[e] > MirrorSlot(e))
-                below = positions[e];
+            if (values[Position(e)] != 0 && slots[e] < MirrorSlot(e))
+                above = Position(e);
+            if (values[Position(e)] != 0 && slots[e] > MirrorSlot(e))
+                below = Position(e);
         }
 
         if (above >= 0 && below >= 0)
@@ -101,56 +114,111 @@ internal sealed class MatrixSource
         if (copiesRows)
             return rows;
         int e = 0;
-        foreach ((int row, int column, int position) in source.Entries())
+        foreach ((int row, int column, _) in source.Entries())
         {
             if (isTriangle)
-                slots[positions.Length + e] = column * rows.Stride + row;
-            positions[e] = position;
+                slots[entryCount + e] = column * rows.Stride + row;
             slots[e++] = row * rows.Stride + column;
         }
 
         return rows;
     }
 
-    /// <summary>Sorts the entries by column and then, keeping that order, by row. Repeats end up together and share a slot.</summary>
-    private SparseRows LayOutSparse(in MatrixSpan source, int columns, Workspace workspace)
+    private Buffer<int> ListPositions(in MatrixSpan source, Workspace workspace)
     {
-        using var scratch = new Workspace(workspace.AvailableBytes);
-        Buffer<int> rowOf = scratch.ReserveUncleared<int>(slots.Length), columnOf = scratch.ReserveUncleared<int>(slots.Length);
-        Buffer<int> byColumn = scratch.ReserveUncleared<int>(slots.Length), byRow = scratch.ReserveUncleared<int>(slots.Length);
-        int count = 0;
-        foreach ((int row, int column, int position) in source.Entries())
-            (rowOf[count], columnOf[count], positions[count], byRow[count]) = (row, column, position, count++);
-        for (int e = 0; count < slots.Length; e++)
-            (rowOf[count], columnOf[count], byRow[count]) = (columnOf[e], rowOf[e], count++);
-        SortByKey(byRow, columnOf, scratch.Reserve<int>(columns + 1L), byColumn);
-        SortByKey(byColumn, rowOf, scratch.Reserve<int>(source.Rows + 1L), byRow);
-
-        Buffer<int> starts = workspace.Reserve<int>(source.Rows + 1L), indices = workspace.ReserveUncleared<int>(count);
-        int stored = 0, previous = -1;
-        foreach (int e in byRow.Span)
-        {
-            if (previous < 0 || rowOf[e] != rowOf[previous] || columnOf[e] != columnOf[previous])
-            {
-                indices[stored++] = columnOf[e];
-                starts[rowOf[e] + 1]++;
-            }
-
-            (slots[e], previous) = (stored - 1, e);
-        }
-
-        for (int i = 0; i < source.Rows; i++)
-            starts[i + 1] += starts[i];
-        return new SparseRows(starts, indices.Slice(0, stored), workspace.ReserveUncleared<double>(stored));
+        Buffer<int> list = workspace.ReserveUncleared<int>(entryCount);
+        int e = 0;
+        foreach ((_, _, int position) in source.Entries())
+            list[e++] = position;
+        return list;
     }
 
-    private static void SortByKey(Buffer<int> items, Buffer<int> keys, Buffer<int> next, Buffer<int> sorted)
+    private static bool HasSortedRows(in MatrixSpan source) =>
+        source.Layout == MatrixLayout.Dense || (source.Layout == MatrixLayout.SparseRows && AscendInEachRow(source.Outer, source.Inner));
+
+    private static bool AscendInEachRow(ReadOnlySpan<int> starts, ReadOnlySpan<int> columns)
     {
-        foreach (int key in keys.Span)
-            next[key + 1]++;
-        for (int key = 1; key < next.Length; key++)
-            next[key] += next[key - 1];
-        foreach (int item in items.Span)
-            sorted[next[keys[item]]++] = item;
+        for (int i = 1; i < starts.Length; i++)
+        {
+            int previous = -1;
+            foreach (int column in columns[starts[i - 1]..starts[i]])
+            {
+                if (column <= previous)
+                    return false;
+                previous = column;
+            }
+        }
+
+        return true;
+    }
+
+    private static SparseRows CopyPattern(in MatrixSpan source, Workspace workspace)
+    {
+        Buffer<double> values = workspace.ReserveUncleared<double>(source.Values.Length);
+        if (!source.IsDense)
+            return new SparseRows(workspace.Copy(source.Outer), workspace.Copy(source.Inner), values);
+        Buffer<int> starts = workspace.Reserve<int>(source.Rows + 1L), columns = workspace.ReserveUncleared<int>(values.Length);
+        for (int i = 0, k = 0; i < source.Rows; starts[++i] = k)
+        {
+            for (int j = 0; j < source.Columns; j++)
+                columns[k++] = j;
+        }
+
+        return new SparseRows(starts, columns, values);
+    }
+
+    /// <summary>Deals the entries out to their rows. Most orders that users have leave each row sorted by that alone.</summary>
+    private SparseRows LayOutSparse(in MatrixSpan source, Workspace workspace)
+    {
+        Buffer<int> ends = workspace.Reserve<int>(source.Rows + 2L), columns = workspace.ReserveUncleared<int>(slots.Length), slotOf = slots;
+        foreach ((int row, int column, _) in source.Entries())
+        {
+            ends[row + 2]++;
+            if (isTriangle && row != column)
+                ends[column + 2]++;
+        }
+
+        for (int i = 2; i < ends.Length; i++)
+            ends[i] += ends[i - 1];
+        int e = 0;
+        foreach ((int row, int column, _) in source.Entries())
+        {
+            int slot = slotOf[e] = ends[row + 1]++;
+            columns[slot] = column;
+            if (isTriangle)
+                columns[slotOf[entryCount + e] = row == column ? slot : ends[column + 1]++] = row;
+            e++;
+        }
+
+        Buffer<int> starts = ends.Slice(0, source.Rows + 1);
+        if (!AscendInEachRow(starts, columns))
+            SortRows(starts, columns, workspace);
+        int stored = starts[source.Rows];
+        return new SparseRows(starts, columns.Slice(0, stored), workspace.ReserveUncleared<double>(stored));
+    }
+
+    /// <summary>Repeats end up together and share a slot.</summary>
+    private void SortRows(Buffer<int> starts, Buffer<int> columns, Workspace workspace)
+    {
+        using var scratch = new Workspace(workspace.AvailableBytes);
+        Buffer<int> origins = scratch.ReserveUncleared<int>(columns.Length), moved = scratch.ReserveUncleared<int>(columns.Length);
+        for (int k = 0; k < origins.Length; k++)
+            origins[k] = k;
+        for (int i = 1, first = 0, stored = 0; i < starts.Length; i++)
+        {
+            int end = starts[i];
+            columns.Span[first..end].Sort(origins.Span[first..end]);
+            for (; first < end; first++)
+            {
+                if (stored == starts[i - 1] || columns[stored - 1] != columns[first])
+                    columns[stored++] = columns[first];
+                moved[origins[first]] = stored - 1;
+            }
+
+            starts[i] = stored;
+        }
+
+        foreach (ref int slot in slots.Span)
+            slot = moved[slot];
     }
 }

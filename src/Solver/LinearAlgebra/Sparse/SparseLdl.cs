@@ -3,35 +3,35 @@ using System.Runtime.CompilerServices;
 namespace MgAdmm.Hpc.LinearAlgebra;
 
 /// <summary>
-/// L·D·L' of a sparse quasi-definite matrix, left-looking by supernodes. Such a matrix has this factorization in any
-/// order, so the order is chosen once, for fill alone, and factoring allocates nothing.
+/// L·D·L' of a sparse quasi-definite matrix: its thin columns, and then left-looking by supernodes. Such a matrix has this
+/// factorization in any order, so the order is chosen once, for fill alone, and factoring allocates nothing.
 /// </summary>
 internal sealed unsafe class SparseLdl
 {
-    private const int None = -1;
+    private const int WorkBetweenPolls = 400_000, WorkOfACall = 200;
 
-    // Below these sizes the call of a dense kernel and the scatter of its result cost more than the arithmetic.
-    private const int NarrowPanel = 8;
-    private const int SmallUpdate = 400;
+    /// <summary>In multiplications: a product that is not worth a dense kernel's call, and one that may be worth a native library's.</summary>
+    private const long SmallProduct = 200, LargeProduct = 20_000_000;
 
     private readonly DenseAlgebra algebra;
     private readonly StopSignal stop;
-    private readonly Buffer<double> pivots, inversePivots, floors, product, scaled, permuted;
-
-    // Each finished supernode waits in the list of the next supernode that its rows reach.
-    private readonly Buffer<int> waiting, nextWaiting, rowsDone, placeOfRow;
+    private readonly ThinColumns thin;
+    private readonly PanelScratch scratch;
+    private readonly Buffer<double> pivots, floors, permuted;
+    private SharedSupernodes? shared;
 
     public SparseLdl(Supernodes pattern, Workspace workspace, DenseAlgebra algebra, StopSignal stop)
     {
-        (Pattern, this.algebra, this.stop) = (pattern, algebra, stop);
-        int n = pattern.Position.Length, nodes = pattern.Nodes.Length, widest = Math.Min(Supernodes.Widest, pattern.Tallest);
+        Pattern = pattern;
+        this.algebra = algebra;
+        this.stop = stop;
+        int n = pattern.Position.Length;
+        thin = new ThinColumns(pattern, workspace);
+        scratch = new PanelScratch(n, pattern.Tallest, workspace);
         Values = workspace.ReserveUncleared<double>(pattern.Values);
-        (pivots, inversePivots, floors, permuted) = (Doubles(n), Doubles(n), Doubles(n), Doubles(n));
-        (product, scaled) = (Doubles((long)pattern.Tallest * widest), Doubles(widest * widest));
-        (waiting, nextWaiting, rowsDone, placeOfRow) = (Ints(nodes), Ints(nodes), Ints(nodes), Ints(n));
-
-        Buffer<double> Doubles(long length) => workspace.ReserveUncleared<double>(length);
-        Buffer<int> Ints(int length) => workspace.ReserveUncleared<int>(length);
+        pivots = workspace.ReserveUncleared<double>(n);
+        floors = workspace.ReserveUncleared<double>(n);
+        permuted = workspace.ReserveUncleared<double>(n);
     }
 
     public Supernodes Pattern { get; }
@@ -40,183 +40,190 @@ internal sealed unsafe class SparseLdl
     public Buffer<double> Values { get; }
 
     /// <summary>The pivots of the last factorization that had the wrong sign or fell under their floor, and were replaced.</summary>
-    public int RepairedPivots { get; private set; }
+    public int RepairedPivots => scratch.RepairedPivots;
+
+    /// <summary>Lets the solver's threads share the work, if there is enough of it and they need no more than so many bytes.</summary>
+    public void Share(ComputeContext context, long mostBytes) => shared = SharedSupernodes.IfWorthwhile(this, scratch, context, mostBytes);
 
     /// <summary>States the sign of a node's pivot, and a magnitude that it has in exact arithmetic.</summary>
     [MethodImpl(Jit.Inline)]
     public void SetFloor(int node, double signedFloor) => floors[Pattern.Position[node]] = signedFloor;
 
+    /// <summary>Sets the values to zero. The first time it touches their pages, which takes a second for each few gigabytes.</summary>
     /// <returns>False if it was stopped.</returns>
-    [MethodImpl(Jit.Hot)]
-    public bool Factor()
+    public bool Clear()
     {
-        const int WorkBetweenPolls = 200_000;
-        RepairedPivots = 0;
-        waiting.Span.Fill(None);
-        Buffer<Supernode> nodes = Pattern.Nodes;
-        long work = 0;
-        for (int s = 0; s < nodes.Length; s++)
+        for (int first = 0; first < Values.Length; first += WorkBetweenPolls)
         {
-            ref Supernode node = ref nodes[s];
-            int* rows = Pattern.Rows.Start + node.FirstRow;
-            if (waiting[s] != None)
-            {
-                for (int i = 0; i < node.Height; i++)
-                    placeOfRow[rows[i]] = i;
-            }
-
-            for (int source = waiting[s], next; source != None; source = next)
-            {
-                next = nextWaiting[source];
-                if ((work += Subtract(source, node)) < WorkBetweenPolls)
-                    continue;
-                if (stop.IsRaised)
-                    return false;
-                work = 0;
-            }
-
-            FactorPanel(Panel(node), node.FirstColumn);
-            Await(s, node.Width);
+            if (first > 0 && stop.IsRaised)
+                return false;
+            Values.Slice(first, Math.Min(WorkBetweenPolls, Values.Length - first)).Span.Clear();
         }
 
         return true;
+    }
+
+    /// <returns>False if it was stopped.</returns>
+    public bool Factor()
+    {
+        scratch.RepairedPivots = 0;
+        scratch.Work = 0;
+        for (ThinColumns.Cursor cursor = default; thin.FactorSome(ref cursor, Values.Start, floors.Start, ref scratch.RepairedPivots);)
+        {
+            if (stop.IsRaised)
+                return false;
+        }
+
+        return shared?.Factor() ?? FactorRange(Pattern.Thin, Pattern.Nodes.Length, scratch);
+    }
+
+    /// <summary>Factors supernodes whose earlier ones are done, or are under way on other threads.</summary>
+    /// <returns>False if it was stopped.</returns>
+    public bool FactorRange(int first, int end, PanelScratch room)
+    {
+        if (Simd.Bits == 512)
+            return FactorRange<Lanes512<double>>(first, end, room);
+        return Simd.Bits == 256 ? FactorRange<Lanes256<double>>(first, end, room) : FactorRange<Lanes128<double>>(first, end, room);
     }
 
     /// <summary>Solves in place.</summary>
     public void Solve(Buffer<double> x)
     {
         Buffer<int> position = Pattern.Position;
-        for (int i = 0; i < position.Length; i++)
-            permuted[position[i]] = x[i];
-        SupernodalSolve.Run(Pattern, Values.Start, inversePivots.Start, permuted.Start, product.Start);
-        for (int i = 0; i < position.Length; i++)
-            x[i] = permuted[position[i]];
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private DenseView Panel(in Supernode node) => new(Values.Start + node.FirstValue, node.Height, node.Width, node.Height);
-
-    [MethodImpl(Jit.Inline)]
-    private void Await(int s, int done)
-    {
-        ref Supernode node = ref Pattern.Nodes[s];
-        if (done == node.Height)
-            return;
-        int target = Pattern.OfColumn[Pattern.Rows[node.FirstRow + done]];
-        (rowsDone[s], nextWaiting[s], waiting[target]) = (done, waiting[target], s);
-    }
-
-    /// <summary>Takes an earlier supernode's L·D·L' from the columns of the target that its rows reach.</summary>
-    /// <returns>A measure of the work.</returns>
-    [MethodImpl(Jit.Hot)]
-    private long Subtract(int s, in Supernode target)
-    {
-        ref Supernode source = ref Pattern.Nodes[s];
-        int done = rowsDone[s], height = source.Height - done, width = source.Width, reach = 1;
-        int* rows = Pattern.Rows.Start + source.FirstRow + done, place = placeOfRow.Start;
-        while (reach < height && rows[reach] < target.FirstColumn + target.Width)
-            reach++;
-        Await(s, done + reach);
-
-        double* l = Values.Start + source.FirstValue + done, d = pivots.Start + source.FirstColumn;
-        double* panel = Values.Start + target.FirstValue - (nint)target.FirstColumn * target.Height;
-        long work = (long)height * reach * width;
-        if (width == 1)
+        Buffer<double> y = permuted;
+        for (nint i = 0; i < position.Length; i++)
+            y[position[i]] = x[i];
+        thin.Forward(Values.Start, y.Start);
+        if (shared is null)
         {
-            for (nint j = 0; j < reach; j++)
-            {
-                double* column = panel + (nint)rows[j] * target.Height;
-                double factor = d[0] * l[j];
-                for (nint i = j; i < height; i++)
-                    column[place[rows[i]]] -= factor * l[i];
-            }
-        }
-        else if (work < SmallUpdate)
-        {
-            nint stride = source.Height;
-            double* ld = scaled.Start;
-            for (nint j = 0; j < reach; j++)
-            {
-                double* column = panel + (nint)rows[j] * target.Height;
-                for (nint k = 0; k < width; k++)
-                    ld[k] = d[k] * l[k * stride + j];
-                for (nint i = j; i < height; i++)
-                {
-                    double sum = 0;
-                    for (nint k = 0; k < width; k++)
-                        sum += ld[k] * l[k * stride + i];
-                    column[place[rows[i]]] -= sum;
-                }
-            }
+            var panels = new SupernodalSolve(Pattern, Values);
+            panels.Forward(Pattern.Thin, Pattern.Nodes.Length, y, scratch);
+            panels.Backward(Pattern.Thin, Pattern.Nodes.Length, y, scratch);
         }
         else
         {
-            SubtractBlock(new DenseView(l, height, width, source.Height), d, rows, reach, target);
+            shared.Solve(y);
         }
 
-        return work + 50;
+        thin.Backward(Values.Start, y.Start);
+        for (nint i = 0; i < position.Length; i++)
+            x[i] = y[position[i]];
     }
 
     [MethodImpl(Jit.Hot)]
-    private void SubtractBlock(DenseView l, double* d, int* rows, int reach, in Supernode target)
+    private bool FactorRange<TV>(int first, int end, PanelScratch room)
+        where TV : struct, ILanes<TV, double>
     {
-        DenseView panel = Panel(target), ld = TimesPivots(l, d, reach);
-        int* place = placeOfRow.Start;
-        int top = place[rows[0]];
-        if (place[rows[l.Rows - 1]] - top == l.Rows - 1)
+        int* placeOfRow = room.PlaceOfRow.Start;
+        for (int s = first; s < end; s++)
         {
-            algebra.Gemm(false, true, -1, l, ld, 1, panel.Block(top, top, l.Rows, reach));
-            return;
-        }
-
-        var update = new DenseView(product, l.Rows, reach);
-        algebra.Gemm(false, true, 1, l, ld, 0, update);
-        for (int j = 0; j < reach; j++)
-        {
-            double* column = panel.Column(place[rows[j]]).Start, from = update.Column(j).Start;
-            for (nint i = j; i < l.Rows; i++)
-                column[place[rows[i]]] -= from[i];
-        }
-    }
-
-    /// <summary>The first rows of L·D.</summary>
-    private DenseView TimesPivots(DenseView l, double* d, int rows)
-    {
-        var result = new DenseView(scaled, rows, l.Columns);
-        for (int k = 0; k < l.Columns; k++)
-            ShortVectors.Multiply(l.Column(k).Start, d[k], result.Column(k).Start, rows);
-        return result;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void FactorPanel(DenseView panel, int firstColumn)
-    {
-        if (panel.Columns > NarrowPanel)
-        {
-            int left = (panel.Columns / 2 + NarrowPanel - 1) & -NarrowPanel, right = panel.Columns - left, below = panel.Rows - left;
-            FactorPanel(panel.Block(0, 0, panel.Rows, left), firstColumn);
-            DenseView l = panel.Block(left, 0, below, left), rest = panel.Block(left, left, below, right);
-            algebra.Gemm(false, true, -1, l, TimesPivots(l, pivots.Start + firstColumn, right), 1, rest);
-            FactorPanel(rest, firstColumn + left);
-            return;
-        }
-
-        for (int j = 0; j < panel.Columns; j++)
-        {
-            double* column = &panel.Start[(nint)j * panel.Stride + j];
-            double pivot = column[0], floor = floors[firstColumn + j];
-            if (!(pivot * floor >= floor * floor / 2))
+            ref Supernode node = ref Pattern.Nodes[s];
+            var panel = new DenseView(Values.Start + node.FirstValue, node.Height, node.Width, node.Height);
+            Span<SupernodeUpdate> updates = Pattern.UpdatesOf(s);
+            int* rows = Pattern.Rows.Start + node.FirstRow;
+            for (int i = 0, height = updates.IsEmpty ? 0 : node.Height; i < height; i++)
+                placeOfRow[rows[i]] = i;
+            foreach (ref SupernodeUpdate update in updates)
             {
-                // Rounding has swamped the pivot. A larger one damps that direction instead of magnifying the error.
-                pivot = Math.CopySign(Math.Max(16 * Math.Abs(pivot), Math.Abs(floor)), floor);
-                RepairedPivots++;
+                if (shared?.Await(update.Source) == false || IsStopped(room, Subtract<TV>(update, panel, room)))
+                    return false;
             }
 
-            double inverse = 1 / pivot;
-            (pivots[firstColumn + j], inversePivots[firstColumn + j]) = (pivot, inverse);
-            for (int k = 1; j + k < panel.Columns; k++)
-                ShortVectors.AddMultiple(column + k, -column[k] * inverse, column + (nint)k * panel.Stride + k, panel.Rows - j - k);
-            ShortVectors.Multiply(column + 1, inverse, column + 1, panel.Rows - j - 1);
+            for (int block = 0; block < node.Width; block += node.Own)
+                FactorPanel<TV>(panel.Block(0, block, node.Height, node.Own), node.FirstColumn + block, room);
+            shared?.NoteDone(s);
+            if (IsStopped(room, (long)node.Height * node.Width * node.Own))
+                return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private bool IsStopped(PanelScratch room, long work)
+    {
+        if ((room.Work += work + WorkOfACall) < WorkBetweenPolls)
+            return false;
+        room.Work = 0;
+        return stop.IsRaised;
+    }
+
+    /// <summary>Takes an earlier supernode's L·D·L' from the columns of the target that its rows reach.</summary>
+    /// <returns>Its multiplications.</returns>
+    [MethodImpl(Jit.Hot)]
+    private long Subtract<TV>(in SupernodeUpdate update, DenseView target, PanelScratch room)
+        where TV : struct, ILanes<TV, double>
+    {
+        ref Supernode source = ref Pattern.Nodes[update.Source];
+        int height = source.Height - update.First, reach = update.Reach;
+        int* rows = Pattern.Rows.Start + source.FirstRow + update.First, places = room.Places.Start, placeOfRow = room.PlaceOfRow.Start;
+        for (nint i = 0; i < height; i++)
+            places[i] = placeOfRow[rows[i]];
+        var l = new DenseView(Values.Start + source.FirstValue + update.First, height, source.Width, source.Height);
+        double* d = pivots.Start + source.FirstColumn;
+        long work = (long)height * reach * source.Width;
+        bool hasNoGap = places[height - 1] - places[0] == height - 1;
+        if (source.Width <= 2 && !(hasNoGap && work > SmallProduct))
+        {
+            PanelUpdate.SubtractNarrow(l, d, reach, places, target);
+            return work;
+        }
+
+        DenseView ld = PanelUpdate.TimesPivots<TV>(l, d, reach, room.Scaled.Start);
+        if (hasNoGap)
+        {
+            Multiply<TV>(-1, l, ld, 1, target.Block(places[0], places[0], height, reach), isOnDiagonal: true);
+            return work;
+        }
+
+        for (int first = 0; first < height; first += PanelScratch.StripRows)
+        {
+            var strip = new DenseView(room.Product, Math.Min(PanelScratch.StripRows, height - first), reach);
+            Multiply<TV>(1, l.Block(first, 0, strip.Rows, l.Columns), ld, 0, strip, isOnDiagonal: false);
+            PanelUpdate.Scatter(strip, first, places, target);
+        }
+
+        return work;
+    }
+
+    /// <summary>Halves the columns until they are few, which turns most of the work into products.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void FactorPanel<TV>(DenseView panel, int firstColumn, PanelScratch room)
+        where TV : struct, ILanes<TV, double>
+    {
+        if (panel.Columns <= Pivots.AtOnce)
+        {
+            Pivots.Eliminate<TV>(panel, floors.Start + firstColumn, pivots.Start + firstColumn, ref room.RepairedPivots);
+            return;
+        }
+
+        int left = (panel.Columns / 2 + Pivots.AtOnce - 1) & -Pivots.AtOnce, right = panel.Columns - left, below = panel.Rows - left;
+        FactorPanel<TV>(panel.Block(0, 0, panel.Rows, left), firstColumn, room);
+        DenseView l = panel.Block(left, 0, below, left), rest = panel.Block(left, left, below, right);
+        Multiply<TV>(-1, l, PanelUpdate.TimesPivots<TV>(l, pivots.Start + firstColumn, right, room.Scaled.Start), 1, rest, isOnDiagonal: true);
+        FactorPanel<TV>(rest, firstColumn + left, room);
+    }
+
+    /// <summary>C = alpha·A·B' + beta·C. Where C starts on the diagonal, its upper triangle may be left out.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void Multiply<TV>(double alpha, DenseView a, DenseView b, double beta, DenseView c, bool isOnDiagonal)
+        where TV : struct, ILanes<TV, double>
+    {
+        if (c.Columns <= ProductTile.Columns)
+        {
+            var tile = new ProductTile
+            {
+                Depth = a.Columns, StrideA = a.Stride, DepthStepB = b.Stride, ColumnStepB = 1, StrideC = c.Stride, Alpha = alpha, Beta = beta,
+            };
+            MatrixProduct.Narrow<TV>(tile, a.Start, b.Start, c.Start, c.Rows, c.Columns, ProductTile.NoDiagonal);
+        }
+        else if ((long)c.Rows * c.Columns * a.Columns < LargeProduct)
+        {
+            MatrixProduct.Multiply(alpha, Strided.Of(a), Strided.Of(b, transpose: true), a.Columns, beta, c, isOnDiagonal);
+        }
+        else
+        {
+            algebra.MultiplyAlone(new Product(TransposeA: false, TransposeB: true, alpha, a, b, beta, c, IsSymmetric: false));
         }
     }
 }
