@@ -97,8 +97,14 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     {
     }
 
+    /// <summary>Runs first in every solve, with the solver claimed.</summary>
+    private protected virtual void BeforeSolve()
+    {
+    }
+
     private protected sealed override SolveResult SolveCore()
     {
+        BeforeSolve();
         Iteration.Begin();
         SolveStatus status = Context.Driver.Run(Iteration);
         if (status is SolveStatus.NumericalError or SolveStatus.Infeasible or SolveStatus.Unbounded || !Iteration.Model.IsFinite())

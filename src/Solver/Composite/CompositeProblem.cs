@@ -4,7 +4,7 @@ namespace MgAdmm.Hpc.Composite;
 
 /// <summary>
 /// States <c>minimise p(x) + f(x) + q(y) + g(y) subject to A*x + B*y = c</c>, where p and q are proximable, f and g are
-/// smooth, and x and y may each have many blocks. The solver steps in x and in y by turns.
+/// smooth, and x and y may each have many blocks. With <see cref="Algorithm.Auto"/> the sides are only a hint.
 /// </summary>
 /// <example>
 /// The lasso:
@@ -31,18 +31,15 @@ public sealed class CompositeProblem
     /// <summary>Adds a block to y, and <paramref name="function"/> of it to q.</summary>
     public Variable AddY(ProximableFunction function) => Add(isY: true, SizeOf(function), function);
 
-    /// <summary>Adds a smooth term: to f if its argument is made of blocks of x, to g if of blocks of y.</summary>
-    /// <exception cref="ArgumentException">The argument has blocks of both.</exception>
+    /// <summary>Adds a smooth function of an expression.</summary>
     public void AddSmooth(SmoothFunction function, LinearExpression argument)
     {
         ArgumentNullException.ThrowIfNull(function);
         RequireOwn(argument, function.Size, function);
-        if (argument.Variables.DistinctBy(variable => variable.IsY).Count() > 1)
-        {
-            const string remedy = "Put its variables on one side, or tie a new one to its argument.";
-            throw Check.Refusal($"The {function.GetType().Name} couples x and y, but convergence needs f(x) + g(y). {remedy}");
-        }
 
+        // The paper's form has f(x) + g(y), and its constants in c.
+        if (argument.Constant is not null || argument.Variables.DistinctBy(variable => variable.IsY).Count() > 1)
+            argument = Define(AddY(argument.Size), argument);
         Splitting.SmoothTerms.Add((function, argument));
     }
 
@@ -54,10 +51,16 @@ public sealed class CompositeProblem
     public Variable AddPenalty(ProximableFunction function, LinearExpression argument)
     {
         RequireOwn(argument, SizeOf(function), function);
-        Variable copy = AddY(function);
-        copy.IsCopy = true;
-        AddConstraint(argument - copy);
-        return copy;
+        return Define(AddY(function), argument);
+    }
+
+    /// <summary>Adds the constraint <paramref name="left"/> ≤ <paramref name="rightSide"/>. Its multiplier is not negative.</summary>
+    /// <param name="left">The left side.</param>
+    /// <param name="rightSide">The right side, or nothing for zero.</param>
+    public Constraint AddInequality(LinearExpression left, ReadOnlySpan<double> rightSide = default)
+    {
+        RequireOwn(left, rightSide);
+        return AddConstraint(left + AddY(new Box(left.Size, 0, double.PositiveInfinity)), rightSide);
     }
 
     /// <summary>Adds the constraint <paramref name="left"/> = <paramref name="rightSide"/>.</summary>
@@ -66,13 +69,10 @@ public sealed class CompositeProblem
     /// <param name="sigma">Its first penalty σ, if you know a good one: about the multiplier's size over the left side's.</param>
     public Constraint AddConstraint(LinearExpression left, ReadOnlySpan<double> rightSide = default, double? sigma = null)
     {
-        RequireOwn(left);
-        if (!rightSide.IsEmpty)
-            Check.Length(rightSide.Length, left.Size, nameof(rightSide), "one for each entry of the left side");
-        Check.Finite(rightSide, nameof(rightSide));
+        RequireOwn(left, rightSide);
         if (sigma is not (null or (> 0 and < double.PositiveInfinity)))
             throw Check.Refusal($"sigma is {sigma}, but it must be positive and finite.");
-        var constraint = new Constraint(Splitting, left, rightSide.ToArray(), sigma);
+        var constraint = new Constraint(Splitting, Splitting.Constraints.Count, left, rightSide.ToArray(), sigma);
         Splitting.Constraints.Add(constraint);
         return constraint;
     }
@@ -86,6 +86,21 @@ public sealed class CompositeProblem
         var variable = new Variable(Splitting, Splitting.Variables.Count, isY, size, function);
         Splitting.Variables.Add(variable);
         return variable;
+    }
+
+    private Variable Define(Variable copy, LinearExpression argument)
+    {
+        copy.IsCopy = true;
+        copy.Definition = AddConstraint(argument - copy);
+        return copy;
+    }
+
+    private void RequireOwn(LinearExpression left, ReadOnlySpan<double> rightSide)
+    {
+        RequireOwn(left);
+        if (!rightSide.IsEmpty)
+            Check.Length(rightSide.Length, left.Size, nameof(rightSide), "one for each entry of the left side");
+        Check.Finite(rightSide, nameof(rightSide));
     }
 
     private void RequireOwn(LinearExpression argument, int size, ModelPart function)

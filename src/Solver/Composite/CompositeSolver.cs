@@ -37,6 +37,7 @@ public sealed class CompositeSolver : CompositeModel
     {
         using ModelState state = BeginUpdate();
         Replace(state.RightSide(constraint), rightSide, nameof(rightSide));
+        constraint.TakeConstantFrom(state.RightSide(constraint));
     }
 
     /// <summary>Starts the next solve with this value of a block.</summary>

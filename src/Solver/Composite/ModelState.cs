@@ -29,7 +29,7 @@ public readonly ref struct ModelState
     /// <summary>A constraint's z, in the Lagrangian's term ⟨z, left side − right side⟩.</summary>
     public Span<double> Multiplier(Constraint constraint) => isAnswer ? model[constraint].Answer : model[constraint].Multiplier;
 
-    /// <summary>A constraint's c.</summary>
+    /// <summary>A constraint's c, less any constant of its left side.</summary>
     public Span<double> RightSide(Constraint constraint) => model[constraint].RightSide;
 
     /// <summary>Ends the update that this was lent for.</summary>

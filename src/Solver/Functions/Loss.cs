@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>A weight times a sum of one term for each observation. Both can be changed between solves.</summary>
@@ -25,21 +27,7 @@ public abstract class Loss : SmoothFunction
     private protected double[] Observations { get; }
 
     /// <summary>Replaces the targets or labels.</summary>
-    public void Update(ReadOnlySpan<double> observations)
-    {
-        string name = areLabels ? "labels" : "targets";
-        Check.Length(observations.Length, Size, name, "one for each observation");
-        Check.Finite(observations, name);
-        for (int i = 0; areLabels && i < Size; i++)
-        {
-            if (observations[i] is not (1 or 0 or -1))
-                throw Check.Refusal($"labels[{i}] is {observations[i]}, but it must be 1 for one class, and 0 or -1 for the other.");
-        }
-
-        observations.CopyTo(Observations);
-        if (areLabels)
-            Observations.AsSpan().Replace(0, -1);
-    }
+    public void Update(ReadOnlySpan<double> observations) => Observed.Replace(observations, Observations, areLabels);
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MgAdmm.Hpc.Functions;
 
 namespace MgAdmm.Hpc.Composite;
 
@@ -17,9 +18,17 @@ public abstract class ModelPart
     }
 
     /// <summary>The bytes of the arrays that the part holds, which count against the memory limit.</summary>
-    private long Bytes { get; set; }
+    private protected long Bytes { get; set; }
+
+    private protected List<ModelPart> Included => included;
 
     private bool IsTaken { get; set; }
+
+    /// <summary>Whether the library wrote it and all within it, so that it needs no probing for faults.</summary>
+    internal bool IsBuiltIn => GetType().Assembly == typeof(ModelPart).Assembly && included.TrueForAll(part => part.IsBuiltIn);
+
+    /// <summary>For a function.</summary>
+    internal virtual FunctionShape Shape => FunctionShape.Opaque;
 
     /// <summary>
     /// Takes the data of the same part of another solver, with no allocation. A pool calls this to undo a request's updates,
@@ -30,14 +39,17 @@ public abstract class ModelPart
     {
     }
 
+    /// <summary>Restates a function that is not opaque.</summary>
+    internal virtual void Lower(ConicTerm term) => throw new InvalidOperationException($"A {GetType().Name} has no conic form.");
+
     /// <summary>Lists this part and those within it, each once.</summary>
-    internal void Collect(List<ModelPart> parts)
+    internal void Collect(List<ModelPart> parts, HashSet<ModelPart> seen)
     {
-        if (parts.Contains(this))
+        if (!seen.Add(this))
             return;
         parts.Add(this);
         foreach (ModelPart part in included)
-            part.Collect(parts);
+            part.Collect(parts, seen);
     }
 
     internal void Join(SolverContext context)
@@ -86,7 +98,8 @@ public abstract class ModelPart
     private protected T[] Copy<T>(ReadOnlySpan<T> values)
         where T : unmanaged
     {
-        T[] copy = NewArray<T>(values.Length);
+        Bytes += (long)values.Length * Unsafe.SizeOf<T>();
+        T[] copy = GC.AllocateUninitializedArray<T>(values.Length);
         values.CopyTo(copy);
         return copy;
     }

@@ -36,6 +36,9 @@ public abstract class ProximableFunction(int size) : ModelPart
     {
     }
 
+    /// <summary>Entry i's step in <see cref="ProxEach"/>, where no divisors stand for ones.</summary>
+    private protected static double StepOf(int i, double stepSize, ReadOnlySpan<double> divisors) => divisors.IsEmpty ? stepSize : stepSize / divisors[i];
+
     private protected void CheckArguments(ReadOnlySpan<double> v, double stepSize, Span<double> x)
     {
         Check.Length(v.Length, Size, nameof(v), "the function's size");

@@ -21,6 +21,8 @@ public sealed class DiagonalMap : LinearMap
     /// <inheritdoc/>
     public override long Cost => Rows;
 
+    internal override double EntryCount => Rows;
+
     internal override int ColumnSpan => 0;
 
     /// <summary>Replaces the diagonal.</summary>
@@ -50,4 +52,13 @@ public sealed class DiagonalMap : LinearMap
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original) => Update(((DiagonalMap)original).diagonal);
+
+    private protected override void List(MapEntries list)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            list.Add(i, diagonal[i]);
+            list.EndRow();
+        }
+    }
 }

@@ -13,6 +13,8 @@ public sealed class DifferenceMap(int size, int lag = 1) : LinearMap(Positive((l
     /// <inheritdoc/>
     public override long Cost => 2L * Rows;
 
+    internal override double EntryCount => Cost;
+
     internal override int ColumnSpan => lag;
 
     /// <inheritdoc/>
@@ -38,5 +40,15 @@ public sealed class DifferenceMap(int size, int lag = 1) : LinearMap(Positive((l
             VectorOps.AddScaled(1, v, sums[lag..]);
         else
             VectorOps.AddScaled(1, v[lag..], sums);
+    }
+
+    private protected override void List(MapEntries list)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            list.Add(i, -1);
+            list.Add(i + lag, 1);
+            list.EndRow();
+        }
     }
 }

@@ -23,6 +23,8 @@ public sealed class IdentityMap(int size) : LinearMap(size, size)
     /// <inheritdoc/>
     public override long Cost => Rows;
 
+    internal override double EntryCount => Rows;
+
     internal override int ColumnSpan => 0;
 
     /// <inheritdoc/>
@@ -40,4 +42,13 @@ public sealed class IdentityMap(int size) : LinearMap(size, size)
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original) => Scale = ((IdentityMap)original).Scale;
+
+    private protected override void List(MapEntries list)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            list.Add(i, Scale);
+            list.EndRow();
+        }
+    }
 }

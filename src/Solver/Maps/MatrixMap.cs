@@ -17,20 +17,29 @@ public sealed class MatrixMap : LinearMap
         if (matrix.IsDense)
         {
             values = Copy(matrix.Values);
-            return;
+            Entries = new MapEntries(Rows, Columns, values);
+        }
+        else
+        {
+            pattern = new SparsePattern(matrix);
+            Bytes += pattern.Bytes;
+            values = NewArray<double>(pattern.Starts[^1]);
+            pattern.Arrange(matrix.Values, values);
+            Entries = new MapEntries(Columns, pattern.Starts, pattern.Columns, values);
         }
 
-        pattern =
-            new SparsePattern(matrix, NewArray<int>(Rows + 1), NewArray<int>(matrix.Values.Length), NewArray<int>(matrix.Values.Length));
-        values = NewArray<double>(pattern.Count);
-        pattern.Arrange(matrix.Values, values);
+        RowSpan = Entries.RowSpan();
     }
 
     /// <inheritdoc/>
-    public override int RowSpan => pattern?.RowSpan ?? Columns - 1;
+    public override int RowSpan { get; }
 
     /// <inheritdoc/>
     public override long Cost => values.Length;
+
+    internal override MapEntries Entries { get; }
+
+    internal override double EntryCount => values.Length;
 
     /// <summary>Replaces the values. They come in the order of <see cref="MatrixSpan.Values"/> at construction.</summary>
     public void Update(ReadOnlySpan<double> values)
@@ -51,7 +60,7 @@ public sealed class MatrixMap : LinearMap
         if (pattern is null)
             DenseProduct(transposeStored: true, x, y);
         else
-            pattern.Multiply(values, x, y);
+            Entries.Multiply(x, y, 0, Rows);
     }
 
     /// <inheritdoc/>
@@ -59,20 +68,32 @@ public sealed class MatrixMap : LinearMap
     {
         CheckArguments(x, y);
         if (pattern is null)
+        {
             DenseProduct(transposeStored: false, y, x);
-        else
-            pattern.MultiplyTransposed(values, y, x);
+            return;
+        }
+
+        x.Clear();
+        Entries.AddRows(y, x, 0, Rows);
     }
 
     /// <inheritdoc/>
     public override bool TryCopyRow(int row, Span<double> destination)
     {
         CheckRow(row, destination);
-        if (pattern is null)
-            values.AsSpan(row * Columns, Columns).CopyTo(destination);
-        else
-            pattern.CopyRow(values, row, destination);
+        Entries.CopyRow(row, destination);
         return true;
+    }
+
+    /// <inheritdoc/>
+    public override int CopySparseRow(int row, Span<int> columns, Span<double> values)
+    {
+        CheckRow(row, values);
+        if (pattern is null)
+            return -1;
+        Entries.ColumnsOf(row).CopyTo(columns);
+        Entries.ValuesOf(row).CopyTo(values);
+        return Entries.ColumnsOf(row).Length;
     }
 
     /// <summary>The mean and the standard deviation (divided by the number of rows) of each column, for standardising.</summary>
@@ -99,23 +120,8 @@ public sealed class MatrixMap : LinearMap
             deviation = Math.Sqrt(Math.Max(deviation, 0) / Rows);
     }
 
-    internal override void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums, SignProbes probes)
-    {
-        if (pattern is not null)
-        {
-            pattern.AddMagnitudes(values, transpose, v, sums);
-            return;
-        }
-
-        for (int i = 0; i < Rows; i++)
-        {
-            ReadOnlySpan<double> row = values.AsSpan(i * Columns, Columns);
-            if (transpose)
-                VectorOps.AddMagnitudes(v[i], row, sums);
-            else
-                sums[i] += Norms.L1(row, v);
-        }
-    }
+    internal override void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums, SignProbes probes) =>
+        Entries.AddMagnitudes(transpose, v, sums);
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original)

@@ -22,6 +22,10 @@ public sealed class SelectionMap : LinearMap
     /// <inheritdoc/>
     public override long Cost => Rows;
 
+    internal override double EntryCount => Rows;
+
+    internal ReadOnlySpan<int> Indices => indices;
+
     internal override int ColumnSpan => indices.Distinct().Count() == Rows ? 0 : Rows - 1;
 
     /// <inheritdoc/>
@@ -49,6 +53,15 @@ public sealed class SelectionMap : LinearMap
                 sums[indices[i]] += v[i];
             else
                 sums[i] += v[indices[i]];
+        }
+    }
+
+    private protected override void List(MapEntries list)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            list.Add(indices[i], 1);
+            list.EndRow();
         }
     }
 }

@@ -1,106 +1,89 @@
 namespace MgAdmm.Hpc.Maps;
 
-/// <summary>Where a sparse matrix has entries, row after row with repeats merged, and its products for given values.</summary>
+/// <summary>Where a user's sparse matrix has entries, row after row with repeats merged, and where each of its values goes.</summary>
 internal sealed class SparsePattern
 {
-    private readonly int[] starts;
-    private readonly int[] columns;
+    /// <summary>The entry to which each of the caller's values adds. Empty if they came in order.</summary>
+    private readonly int[] slots = [];
 
-    /// <summary>The entry to which each of the caller's values adds.</summary>
-    private readonly int[] slots;
-
-    /// <summary>Fills and keeps the three zeroed arrays: one entry for each row and one more, and one for each value twice.</summary>
-    public SparsePattern(MatrixSpan matrix, int[] starts, int[] columns, int[] slots)
+    public SparsePattern(MatrixSpan matrix)
     {
-        (this.starts, this.columns, this.slots) = (starts, columns, slots);
-        long[] keys = new long[slots.Length];
-        int[] positions = new int[slots.Length];
-        foreach ((int row, int column, int position) in matrix.Entries())
-            (keys[position], positions[position]) = (((long)row << 32) + column, position);
-        Array.Sort(keys, positions);
-        for (int k = 0; k < keys.Length; k++)
+        GivenCount = matrix.Values.Length;
+        Starts = new int[matrix.Rows + 1];
+        Columns = GC.AllocateUninitializedArray<int>(GivenCount);
+        if (IsInOrder(matrix))
         {
-            if (k == 0 || keys[k] != keys[k - 1])
+            matrix.Outer.CopyTo(Starts);
+            matrix.Inner.CopyTo(Columns);
+            return;
+        }
+
+        slots = GC.AllocateUninitializedArray<int>(GivenCount);
+        int[] positions = GroupByRow(matrix);
+        int count = 0;
+        for (int row = 0, first = 0; row < matrix.Rows; row++)
+        {
+            int end = Starts[row];
+            if (!Ascends(Columns.AsSpan(first..end)))
+                Columns.AsSpan(first..end).Sort(positions.AsSpan(first..end));
+            for (Starts[row] = count; first < end; first++)
             {
-                starts[(keys[k] >> 32) + 1]++;
-                columns[Count++] = (int)keys[k];
+                if (count == Starts[row] || Columns[first] != Columns[count - 1])
+                    Columns[count++] = Columns[first];
+                slots[positions[first]] = count - 1;
             }
-
-            slots[positions[k]] = Count - 1;
         }
 
-        for (int row = 0; row < matrix.Rows; row++)
-        {
-            starts[row + 1] += starts[row];
-            if (starts[row + 1] > starts[row])
-                RowSpan = Math.Max(RowSpan, columns[starts[row + 1] - 1] - columns[starts[row]]);
-        }
+        Starts[^1] = count;
     }
 
-    public int Count { get; }
+    public int[] Starts { get; }
 
-    public int GivenCount => slots.Length;
+    public int[] Columns { get; }
 
-    public int RowSpan { get; }
+    public int GivenCount { get; }
+
+    public long Bytes => sizeof(int) * ((long)Starts.Length + Columns.Length + slots.Length);
+
+    /// <summary>Puts a row in ascending order of column, and adds up its repeats.</summary>
+    /// <returns>How many entries are left.</returns>
+    public static int SortAndMerge(Span<int> columns, Span<double> values)
+    {
+        if (Ascends(columns))
+            return columns.Length;
+        columns.Sort(values);
+        int last = 0;
+        for (int k = 1; k < columns.Length; k++)
+        {
+            double earlier = columns[k] == columns[last] ? values[last--] : 0;
+            columns[++last] = columns[k];
+            values[last] = earlier + values[k];
+        }
+
+        return last + 1;
+    }
 
     public void Arrange(ReadOnlySpan<double> given, Span<double> values)
     {
+        if (slots.Length == 0)
+        {
+            given.CopyTo(values);
+            return;
+        }
+
         values.Clear();
         for (int k = 0; k < slots.Length; k++)
             values[slots[k]] += given[k];
     }
 
-    public void Multiply(ReadOnlySpan<double> values, ReadOnlySpan<double> x, Span<double> y)
-    {
-        for (int row = 0; row < y.Length; row++)
-        {
-            double sum = 0;
-            for (int k = starts[row], end = starts[row + 1]; k < end; k++)
-                sum += values[k] * x[columns[k]];
-            y[row] = sum;
-        }
-    }
-
-    public void MultiplyTransposed(ReadOnlySpan<double> values, ReadOnlySpan<double> y, Span<double> x)
-    {
-        x.Clear();
-        for (int row = 0; row < y.Length; row++)
-        {
-            double weight = y[row];
-            for (int k = starts[row], end = starts[row + 1]; k < end; k++)
-                x[columns[k]] += values[k] * weight;
-        }
-    }
-
-    public void AddMagnitudes(ReadOnlySpan<double> values, bool transpose, ReadOnlySpan<double> v, Span<double> sums)
-    {
-        for (int row = 0; row < starts.Length - 1; row++)
-        {
-            for (int k = starts[row], end = starts[row + 1]; k < end; k++)
-            {
-                if (transpose)
-                    sums[columns[k]] += Math.Abs(values[k]) * v[row];
-                else
-                    sums[row] += Math.Abs(values[k]) * v[columns[k]];
-            }
-        }
-    }
-
-    public void CopyRow(ReadOnlySpan<double> values, int row, Span<double> destination)
-    {
-        destination.Clear();
-        for (int k = starts[row]; k < starts[row + 1]; k++)
-            destination[columns[k]] = values[k];
-    }
-
     /// <summary>Turns zeros into each column's mean and its sum of squares about that.</summary>
     public void AddColumnMoments(ReadOnlySpan<double> values, Span<double> means, Span<double> squares)
     {
-        int rows = starts.Length - 1;
-        for (int k = 0; k < Count; k++)
+        int rows = Starts.Length - 1;
+        for (int k = 0; k < values.Length; k++)
         {
-            means[columns[k]] += values[k];
-            squares[columns[k]]++;
+            means[Columns[k]] += values[k];
+            squares[Columns[k]]++;
         }
 
         for (int j = 0; j < means.Length; j++)
@@ -109,7 +92,41 @@ internal sealed class SparsePattern
             squares[j] = (rows - squares[j]) * means[j] * means[j];
         }
 
-        for (int k = 0; k < Count; k++)
-            squares[columns[k]] += (values[k] - means[columns[k]]) * (values[k] - means[columns[k]]);
+        for (int k = 0; k < values.Length; k++)
+            squares[Columns[k]] += (values[k] - means[Columns[k]]) * (values[k] - means[Columns[k]]);
+    }
+
+    private static bool Ascends(ReadOnlySpan<int> columns)
+    {
+        int k = 1;
+        while (k < columns.Length && columns[k - 1] < columns[k])
+            k++;
+        return k >= columns.Length;
+    }
+
+    private static bool IsInOrder(MatrixSpan matrix)
+    {
+        bool isInOrder = matrix.Layout == MatrixLayout.SparseRows;
+        for (int row = 0; isInOrder && row < matrix.Rows; row++)
+            isInOrder = Ascends(matrix.Inner[matrix.Outer[row]..matrix.Outer[row + 1]]);
+        return isInOrder;
+    }
+
+    /// <summary>A counting sort, which leaves the end of each row in <see cref="Starts"/>.</summary>
+    /// <returns>The caller's position of each entry.</returns>
+    private int[] GroupByRow(MatrixSpan matrix)
+    {
+        int[] positions = GC.AllocateUninitializedArray<int>(GivenCount);
+        foreach ((int row, _, _) in matrix.Entries())
+            Starts[row + 1]++;
+        for (int row = 0; row < matrix.Rows; row++)
+            Starts[row + 1] += Starts[row];
+        foreach ((int row, int column, int position) in matrix.Entries())
+        {
+            Columns[Starts[row]] = column;
+            positions[Starts[row]++] = position;
+        }
+
+        return positions;
     }
 }

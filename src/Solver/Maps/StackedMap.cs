@@ -23,6 +23,8 @@ public sealed class StackedMap : LinearMap
     /// <inheritdoc/>
     public override long Cost { get; }
 
+    internal override double EntryCount => maps.Sum(map => map.EntryCount);
+
     /// <inheritdoc/>
     public override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
@@ -57,6 +59,18 @@ public sealed class StackedMap : LinearMap
             else
                 map.AddMagnitudes(transpose, v, sums.Slice(first, map.Rows), probes);
             first += map.Rows;
+        }
+    }
+
+    private protected override void List(MapEntries list)
+    {
+        foreach (LinearMap map in maps)
+        {
+            for (int i = 0; i < map.Rows; i++)
+            {
+                list.AddRow(map.Entries, i);
+                list.EndRow();
+            }
         }
     }
 

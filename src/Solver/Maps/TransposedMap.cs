@@ -18,6 +18,8 @@ public sealed class TransposedMap : LinearMap
     /// <inheritdoc/>
     public override long Cost => map.Cost;
 
+    internal override double EntryCount => map.EntryCount;
+
     /// <inheritdoc/>
     public override void Apply(ReadOnlySpan<double> x, Span<double> y) => map.ApplyTransposed(x, y);
 
@@ -26,4 +28,6 @@ public sealed class TransposedMap : LinearMap
 
     internal override void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums, SignProbes probes) =>
         map.AddMagnitudes(!transpose, v, sums, probes);
+
+    private protected override void List(MapEntries list) => list.Transpose(map.Entries);
 }

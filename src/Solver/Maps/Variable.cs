@@ -10,6 +10,9 @@ public sealed class Variable : LinearExpression
         Summands = [new Summand(1, null, this)];
     }
 
+    /// <summary>For the block that a penalty returns: the constraint argument − block = 0, whose multiplier is the penalty's. Otherwise null.</summary>
+    public Constraint? Definition { get; internal set; }
+
     /// <summary>Tells one problem's variables from another's.</summary>
     internal object Owner { get; }
 

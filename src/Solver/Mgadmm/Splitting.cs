@@ -17,12 +17,13 @@ internal sealed class Splitting
     public ModelPart[] Parts()
     {
         List<ModelPart> parts = [];
+        HashSet<ModelPart> seen = new(ReferenceEqualityComparer.Instance);
         IEnumerable<LinearExpression> expressions =
             SmoothTerms.Select(term => term.Argument).Concat(Constraints.Select(constraint => constraint.Left));
-        Variables.ForEach(variable => variable.Function?.Collect(parts));
-        SmoothTerms.ForEach(term => term.Function.Collect(parts));
+        Variables.ForEach(variable => variable.Function?.Collect(parts, seen));
+        SmoothTerms.ForEach(term => term.Function.Collect(parts, seen));
         foreach (LinearExpression.Summand summand in expressions.SelectMany(expression => expression.Summands))
-            summand.Map?.Collect(parts);
+            summand.Map?.Collect(parts, seen);
         return [.. parts];
     }
 }

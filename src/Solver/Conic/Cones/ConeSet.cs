@@ -23,19 +23,7 @@ internal sealed class ConeSet
         scratch = context.Workspace.ReserveUncleared<double>(Rows);
         (slacks, allowances) = (qp.NewUncleared(), qp.NewUncleared());
         tolerance = context.Options.Tolerance;
-        Members = new ConeRows[cones.Length];
-        for (int k = 0, first = 0; k < cones.Length; first += cones[k++].Size)
-        {
-            RowCone cone = cones[k];
-            Members[k] = cone.Kind switch
-            {
-                ConeKind.Semidefinite => new SemidefiniteRows(first, (int)cone.Parameter, qp.A, qp.PlainRows + first, context),
-                ConeKind.Exponential => new ExponentialRows(first),
-                ConeKind.Power => new PowerRows(first, cone.Parameter),
-                _ => new SecondOrderRows(first, cone.Size, isRotated: cone.Kind == ConeKind.Rotated),
-            };
-        }
-
+        Members = MembersOf(cones, qp.A, qp.PlainRows, context);
         qp.TiedRows = [.. Members.Select(cone => (qp.PlainRows + cone.First, cone.Size))];
     }
 
@@ -44,6 +32,25 @@ internal sealed class ConeSet
     public int Rows { get; }
 
     public Buffer<double> Apex => Of(qp.Terms.Centre);
+
+    /// <summary>The cones, on the rows of <paramref name="a"/> from <paramref name="firstRow"/> on. Only the interior point reads those.</summary>
+    public static ConeRows[] MembersOf(ReadOnlySpan<RowCone> cones, RowMatrix a, int firstRow, SolverContext context)
+    {
+        var members = new ConeRows[cones.Length];
+        for (int k = 0, first = 0; k < cones.Length; first += cones[k++].Size)
+        {
+            RowCone cone = cones[k];
+            members[k] = cone.Kind switch
+            {
+                ConeKind.Semidefinite => new SemidefiniteRows(first, (int)cone.Parameter, a, firstRow + first, context),
+                ConeKind.Exponential => new ExponentialRows(first),
+                ConeKind.Power => new PowerRows(first, cone.Parameter),
+                _ => new SecondOrderRows(first, cone.Size, isRotated: cone.Kind == ConeKind.Rotated),
+            };
+        }
+
+        return members;
+    }
 
     /// <summary>The cones' part of a stacked vector.</summary>
     public Buffer<double> Of(Buffer<double> stacked) => stacked.Slice(qp.RowOffset + qp.PlainRows, Rows);

@@ -75,7 +75,7 @@ internal static class QpChecks
 
     public static void Offset(ReadOnlySpan<double> offset, int rows) => OptionalFinite(offset, rows, "Offset", "one for each row of a cone");
 
-    private static int CountRows(ReadOnlySpan<RowCone> cones, int rows)
+    public static int CountRows(ReadOnlySpan<RowCone> cones, int rows)
     {
         long count = 0;
         for (int k = 0; k < cones.Length; k++)

@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>The set where lower ≤ x ≤ upper, entry by entry. A limit may be infinite.</summary>
@@ -32,6 +34,8 @@ public sealed class Box : ProximableFunction
     internal override bool IsSet => true;
 
     internal override bool IsSeparable => true;
+
+    internal override FunctionShape Shape => FunctionShape.Entrywise;
 
     /// <summary>Replaces the limits: one of each if it was constructed with the same on every entry.</summary>
     public void Update(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
@@ -70,6 +74,8 @@ public sealed class Box : ProximableFunction
                 magnitudes[i] = Math.Abs(magnitudes[i] - offset) + OffsetShare * offset;
         }
     }
+
+    internal override void Lower(ConicTerm term) => term.Limits(lower, upper);
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original) => Update(((Box)original).lower, ((Box)original).upper);

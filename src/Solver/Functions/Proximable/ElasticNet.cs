@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>Weight · (r · ‖x‖₁ + (1 − r) · ‖x‖² / 2).</summary>
@@ -11,6 +13,8 @@ public sealed class ElasticNet : Penalty
         this.l1Ratio = l1Ratio is >= 0 and <= 1 ? l1Ratio : throw Check.Refusal($"l1Ratio is {l1Ratio}, but it must lie in [0, 1].");
 
     internal override bool IsSeparable => true;
+
+    internal override FunctionShape Shape => FunctionShape.Entrywise;
 
     /// <inheritdoc/>
     public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x)
@@ -32,5 +36,11 @@ public sealed class ElasticNet : Penalty
         }
 
         return l1 * Norms.L1(x) + l2 / 2 * Norms.SumOfSquares(x);
+    }
+
+    internal override void Lower(ConicTerm term)
+    {
+        term.Kinks(Weight * l1Ratio, 0);
+        term.Squares(Weight * (1 - l1Ratio), 0);
     }
 }

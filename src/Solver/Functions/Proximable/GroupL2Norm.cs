@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>
@@ -19,6 +21,8 @@ public sealed class GroupL2Norm : Penalty
         if (!weights.IsEmpty)
             UpdateWeights(weights);
     }
+
+    internal override FunctionShape Shape => sizes.Length == Size ? FunctionShape.Entrywise : FunctionShape.Groups;
 
     /// <summary>Replaces the weights of the groups.</summary>
     public void UpdateWeights(ReadOnlySpan<double> weights) => Replace(weights, this.weights);
@@ -42,6 +46,14 @@ public sealed class GroupL2Norm : Penalty
         }
 
         return Weight * sum;
+    }
+
+    internal override void Lower(ConicTerm term)
+    {
+        if (sizes.Length == Size)
+            term.Kinks(new PerEntry(weights, Weight), 0);
+        else
+            term.Lengths(sizes, new PerEntry(weights, Weight));
     }
 
     /// <inheritdoc/>

@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>Weight · Σ w[i] · |x[i]|, where each w[i] is 1 unless given.</summary>
@@ -20,6 +22,8 @@ public sealed class L1Norm : Penalty
     }
 
     internal override bool IsSeparable => true;
+
+    internal override FunctionShape Shape => FunctionShape.Entrywise;
 
     /// <summary>Replaces the weights of the entries, if it was constructed with them.</summary>
     public void UpdateWeights(ReadOnlySpan<double> weights)
@@ -50,6 +54,8 @@ public sealed class L1Norm : Penalty
         Shrinkage.L1(v, x, stepSize * Weight, x);
         return Weight * (weights.Length == 0 ? Norms.L1(x) : Norms.L1(x, weights));
     }
+
+    internal override void Lower(ConicTerm term) => term.Kinks(new PerEntry(weights, Weight), 0);
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original)

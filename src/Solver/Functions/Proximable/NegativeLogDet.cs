@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Functions;
+using MgAdmm.Hpc.Parts;
 
 namespace MgAdmm.Hpc.Composite;
 
@@ -28,9 +29,7 @@ public sealed class NegativeLogDet(int order, double weight = 1)
         double t = stepSize * Weight, logDet = 0;
         foreach (ref double value in spectrum.Values.Span)
         {
-            // The positive root of s² − value·s − t, in the form that does not cancel.
-            double root = Math.Sqrt(value * value + 4 * t);
-            value = value >= 0 ? (value + root) / 2 : 2 * t / (root - value);
+            value = LogBarrier.Root(value, t);
             logDet += Math.Log(value);
         }
 

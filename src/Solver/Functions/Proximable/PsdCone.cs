@@ -19,6 +19,8 @@ public sealed class PsdCone(int order, bool packed = false)
 
     internal override bool IsSet => true;
 
+    internal override FunctionShape Shape => FunctionShape.Conic;
+
     /// <inheritdoc/>
     public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x)
     {
@@ -39,6 +41,26 @@ public sealed class PsdCone(int order, bool packed = false)
     }
 
     internal override void ShareSizes(Span<double> magnitudes) => MatrixMagnitudes.RaiseToDiagonal(order, packed, magnitudes);
+
+    internal override void Lower(ConicTerm term)
+    {
+        term.Cone(RowCone.Semidefinite(order));
+        if (packed)
+        {
+            term.ConeRows(0, Size);
+            return;
+        }
+
+        for (int j = 0; j < order; j++)
+        {
+            term.ConeRow().Entry(j * order + j);
+            for (int i = j + 1; i < order; i++)
+            {
+                term.ConeRow().Entry(j * order + i, 1 / Packing.Root2).Entry(i * order + j, 1 / Packing.Root2);
+                term.Row(0, 0).Entry(j * order + i).Entry(i * order + j, -1);
+            }
+        }
+    }
 
     private protected override void Prepare(SolverContext context)
     {

@@ -1,9 +1,13 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>The set where ‖x[1..]‖₂ ≤ x[0].</summary>
 public sealed class SecondOrderCone(int size) : ProximableFunction(size)
 {
     internal override bool IsSet => true;
+
+    internal override FunctionShape Shape => FunctionShape.Conic;
 
     /// <inheritdoc/>
     public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x)
@@ -25,5 +29,11 @@ public sealed class SecondOrderCone(int size) : ProximableFunction(size)
         }
 
         return 0;
+    }
+
+    internal override void Lower(ConicTerm term)
+    {
+        term.Cone(RowCone.SecondOrder(Size));
+        term.ConeRows(0, Size);
     }
 }

@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>Σ costs[i] · x[i].</summary>
@@ -18,6 +20,8 @@ public sealed class LinearCost : SmoothFunction
 
     internal override bool IsSpherical => true;
 
+    internal override FunctionShape Shape => FunctionShape.Entrywise;
+
     /// <summary>Replaces the costs.</summary>
     public void Update(ReadOnlySpan<double> costs)
     {
@@ -33,6 +37,8 @@ public sealed class LinearCost : SmoothFunction
         costs.CopyTo(gradient);
         return VectorOps.Dot(costs, x);
     }
+
+    internal override void Lower(ConicTerm term) => term.Cost(costs);
 
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original) => Update(((LinearCost)original).costs);

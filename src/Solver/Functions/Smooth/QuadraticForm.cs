@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>x'Px/2 for a symmetric positive semidefinite P. Add a <see cref="LinearCost"/> for a linear term.</summary>
@@ -29,6 +31,8 @@ public sealed class QuadraticForm : SmoothFunction
 
     internal override LinearMap Hessian => matrix;
 
+    internal override FunctionShape Shape => FunctionShape.Quadratic;
+
     /// <inheritdoc/>
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
@@ -36,6 +40,8 @@ public sealed class QuadraticForm : SmoothFunction
         matrix.Apply(x, gradient);
         return VectorOps.Dot(x, gradient) / 2;
     }
+
+    internal override void Lower(ConicTerm term) => term.Quadratic(matrix.Entries);
 
     private void RequireSymmetry(Workspace workspace)
     {

@@ -1,3 +1,5 @@
+using MgAdmm.Hpc.Functions;
+
 namespace MgAdmm.Hpc.Composite;
 
 /// <summary>Weight · Σ max(0, 1 − y[i] · x[i])², where y[i] is 1 for the label 1, and −1 for the label 0 or −1.</summary>
@@ -5,6 +7,8 @@ public sealed class SquaredHingeLoss(ReadOnlySpan<double> labels, double weight 
 {
     /// <inheritdoc/>
     public override double? Lipschitz => 2 * Weight;
+
+    internal override FunctionShape Shape => FunctionShape.Quadratic;
 
     /// <inheritdoc/>
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
@@ -19,5 +23,14 @@ public sealed class SquaredHingeLoss(ReadOnlySpan<double> labels, double weight 
         CheckArguments(x, curvature);
         LossKernels.SquaredHingeCurvature(x, Observations, Weight, curvature);
         return true;
+    }
+
+    internal override void Lower(ConicTerm term)
+    {
+        for (int i = 0; i < Size; i++)
+        {
+            bool isPositive = Observations[i] > 0;
+            term.SoftRow(2 * Weight, isPositive ? 1 : double.NegativeInfinity, isPositive ? double.PositiveInfinity : -1).Entry(i);
+        }
     }
 }

@@ -69,7 +69,7 @@ internal sealed class BlockModel
     {
         long versions = 0;
         foreach (LinearMap map in maps)
-            versions += map.Version;
+            versions += map.CatchUp();
         foreach (Block block in Blocks)
         {
             foreach (Link link in block.Links)

@@ -1,0 +1,53 @@
+using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Conic;
+using MgAdmm.Hpc.Functions;
+
+namespace MgAdmm.Hpc.Parts;
+
+/// <summary>The set where consecutive runs of entries lie in these cones: second-order, semidefinite, exponential or power.</summary>
+public sealed class ConeProduct : ProximableFunction
+{
+    private readonly RowCone[] cones;
+    private ConeRows[] members = [];
+
+    /// <summary>The product of <paramref name="cones"/>.</summary>
+    public ConeProduct(params ReadOnlySpan<RowCone> cones)
+        : base(Total(cones)) => this.cones = Copy(cones);
+
+    internal override bool IsSet => true;
+
+    internal override FunctionShape Shape => FunctionShape.Conic;
+
+    /// <inheritdoc/>
+    public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x)
+    {
+        CheckArguments(v, stepSize, x);
+        using Work work = BeginWork();
+        v.CopyTo(x);
+        foreach (ConeRows cone in members)
+            cone.Project(x.Slice(cone.First, cone.Size));
+        return 0;
+    }
+
+    internal override void ShareSizes(Span<double> magnitudes)
+    {
+        for (int k = 0; k < cones.Length; k++)
+        {
+            if (cones[k].Kind == ConeKind.Semidefinite)
+                MatrixMagnitudes.RaiseToDiagonal((int)cones[k].Parameter, packed: true, magnitudes.Slice(members[k].First, cones[k].Size));
+        }
+    }
+
+    internal override void Lower(ConicTerm term)
+    {
+        for (int k = 0, first = 0; k < cones.Length; first += cones[k++].Size)
+        {
+            term.Cone(cones[k]);
+            term.ConeRows(first, cones[k].Size);
+        }
+    }
+
+    private protected override void Prepare(SolverContext context) => members = ConeSet.MembersOf(cones, null!, 0, context);
+
+    private static int Total(ReadOnlySpan<RowCone> cones) => Positive(QpChecks.CountRows(cones, int.MaxValue), "The number of entries");
+}

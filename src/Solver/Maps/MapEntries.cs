@@ -1,0 +1,170 @@
+namespace MgAdmm.Hpc.Maps;
+
+/// <summary>
+/// The entries of a map that can differ from zero, row after row and in ascending order of column. The first listing finds the
+/// room, and later ones overwrite it with no allocation.
+/// </summary>
+internal sealed class MapEntries
+{
+    private readonly int[] starts;
+    private int[] columns;
+    private double[] values;
+    private int row, count;
+
+    /// <summary>Room for a listing.</summary>
+    public MapEntries(int rows, int width, long expected)
+        : this(width, new int[rows + 1], new int[expected], GC.AllocateUninitializedArray<double>((int)expected))
+    {
+    }
+
+    /// <summary>A view of compressed rows.</summary>
+    public MapEntries(int width, int[] starts, int[] columns, double[] values)
+    {
+        Rows = starts.Length - 1;
+        Width = width;
+        this.starts = starts;
+        this.columns = columns;
+        this.values = values;
+    }
+
+    /// <summary>A view of a dense matrix.</summary>
+    public MapEntries(int rows, int width, double[] values)
+        : this(width, [], [.. Enumerable.Range(0, width)], values)
+    {
+        Rows = rows;
+        IsDense = true;
+    }
+
+    public int Rows { get; }
+
+    public int Width { get; }
+
+    public bool IsDense { get; }
+
+    public int Count => IsDense ? values.Length : starts[Rows];
+
+    public long Bytes => sizeof(int) * ((long)starts.Length + columns.Length) + sizeof(double) * (long)values.Length;
+
+    public ReadOnlySpan<int> ColumnsOf(int i) => IsDense ? columns : columns.AsSpan(starts[i], starts[i + 1] - starts[i]);
+
+    public Span<double> ValuesOf(int i) => IsDense ? values.AsSpan(i * Width, Width) : values.AsSpan(starts[i], starts[i + 1] - starts[i]);
+
+    public void Restart() => row = count = 0;
+
+    /// <summary>Adds to the open row, in any order.</summary>
+    public void Add(int column, double value)
+    {
+        if (count == columns.Length)
+        {
+            Array.Resize(ref columns, 2 * count + 1);
+            Array.Resize(ref values, columns.Length);
+        }
+
+        columns[count] = column;
+        values[count++] = value;
+    }
+
+    /// <summary>Adds a multiple of another listing's row to the open row, moved right by <paramref name="shift"/>.</summary>
+    public void AddRow(MapEntries source, int i, double factor = 1, int shift = 0)
+    {
+        ReadOnlySpan<int> indices = source.ColumnsOf(i);
+        ReadOnlySpan<double> entries = source.ValuesOf(i);
+        for (int k = 0; k < indices.Length; k++)
+            Add(indices[k] + shift, factor * entries[k]);
+    }
+
+    public void EndRow()
+    {
+        int first = starts[row];
+        count = first + SparsePattern.SortAndMerge(columns.AsSpan(first..count), values.AsSpan(first..count));
+        starts[++row] = count;
+    }
+
+    /// <summary>Lists the transpose of another listing.</summary>
+    public void Transpose(MapEntries source)
+    {
+        if (columns.Length < source.Count)
+        {
+            columns = new int[source.Count];
+            values = new double[source.Count];
+        }
+
+        Array.Clear(starts);
+        for (int i = 0; i < source.Rows; i++)
+        {
+            foreach (int j in source.ColumnsOf(i))
+                starts[j]++;
+        }
+
+        for (int j = 0; j < Rows; j++)
+            starts[j + 1] += starts[j];
+        for (int i = source.Rows - 1; i >= 0; i--)
+        {
+            ReadOnlySpan<int> indices = source.ColumnsOf(i);
+            ReadOnlySpan<double> entries = source.ValuesOf(i);
+            for (int k = 0; k < indices.Length; k++)
+            {
+                int slot = --starts[indices[k]];
+                columns[slot] = i;
+                values[slot] = entries[k];
+            }
+        }
+    }
+
+    /// <summary>Overwrites the rows of y from <paramref name="first"/> up to <paramref name="end"/> with those of Mx.</summary>
+    public void Multiply(ReadOnlySpan<double> x, Span<double> y, int first, int end)
+    {
+        for (int i = first; i < end; i++)
+            y[i] = IsDense ? VectorOps.Dot(ValuesOf(i), x) : SparseVectors.Dot(ColumnsOf(i), ValuesOf(i), x);
+    }
+
+    /// <summary>x += Σ y[i] · row i, from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    public void AddRows(ReadOnlySpan<double> y, Span<double> x, int first, int end)
+    {
+        for (int i = first; i < end; i++)
+        {
+            if (IsDense)
+                VectorOps.AddScaled(y[i], ValuesOf(i), x);
+            else
+                SparseVectors.AddScaled(y[i], ColumnsOf(i), ValuesOf(i), x);
+        }
+    }
+
+    /// <summary>sums += |M|·v, or |M'|·v.</summary>
+    public void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            ReadOnlySpan<double> entries = ValuesOf(i);
+            if (IsDense && transpose)
+                VectorOps.AddMagnitudes(v[i], entries, sums);
+            else if (IsDense)
+                sums[i] += Norms.L1(entries, v);
+            else if (transpose)
+                SparseVectors.AddMagnitudes(v[i], ColumnsOf(i), entries, sums);
+            else
+                sums[i] += SparseVectors.L1(ColumnsOf(i), entries, v);
+        }
+    }
+
+    public void CopyRow(int i, Span<double> destination)
+    {
+        if (IsDense)
+        {
+            ValuesOf(i).CopyTo(destination);
+            return;
+        }
+
+        destination.Clear();
+        SparseVectors.AddScaled(1, ColumnsOf(i), ValuesOf(i), destination);
+    }
+
+    /// <summary>The most columns by which two entries of one row lie apart.</summary>
+    public int RowSpan()
+    {
+        int widest = 0;
+        for (int i = 0; i < Rows; i++)
+            widest = ColumnsOf(i) is [int least, .., int most] ? Math.Max(widest, most - least) : widest;
+        return widest;
+    }
+}
