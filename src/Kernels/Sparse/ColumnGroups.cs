@@ -75,19 +75,27 @@ internal sealed class ColumnGroups
         bool IsDense(int column) => counts[column] >= LeastBundledHeight && IsWorthPadding(1, counts[column] - 1, counts[parent[column]]);
     }
 
-    /// <summary>By level, so that neighbours do not wait for each other, and then by height, so that their loops are predicted.</summary>
+    /// <summary>
+    /// By level, so that neighbours do not wait for each other, and then by height, so that their loops are predicted. The low
+    /// levels, which hold most columns, go block by block of the postorder, so that what they touch stays in the cache.
+    /// </summary>
     /// <returns>The other columns.</returns>
     private Buffer<int> PlaceThinColumns(Buffer<int> levels)
     {
+        const int Block = 1024, LowLevels = 32;
         Buffer<int> others = scratch.ReserveUncleared<int>(levels.Length);
         int otherCount = 0, top = 0;
         for (int column = 0; column < levels.Length; column++)
         {
-            top = Math.Max(top, levels[column]);
             if (levels[column] == NotThin)
+            {
                 others[otherCount++] = column;
-            else
-                columns[columnCount++] = column;
+                continue;
+            }
+
+            levels[column] += (levels[column] < LowLevels ? column : levels.Length) / Block * LowLevels;
+            top = Math.Max(top, levels[column]);
+            columns[columnCount++] = column;
         }
 
         Buffer<int> thin = columns.Slice(0, columnCount), byHeight = others.Slice(otherCount, columnCount);

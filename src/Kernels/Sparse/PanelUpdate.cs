@@ -50,9 +50,10 @@ internal static unsafe class PanelUpdate
         }
     }
 
-    /// <summary>Takes the rows of an update from <paramref name="firstRow"/> on, two columns at a time.</summary>
+    /// <summary>Takes the rows of an update from <paramref name="firstRow"/> on, two columns at a time, and by vectors where the places have no gap.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Scatter(DenseView strip, int firstRow, int* places, DenseView target)
+    public static void Scatter<TV>(DenseView strip, int firstRow, int* places, DenseView target)
+        where TV : struct, ILanes<TV, double>
     {
         int* placeOf = places + firstRow;
         nint height = strip.Rows, j = 0;
@@ -63,6 +64,14 @@ internal static unsafe class PanelUpdate
             for (nint i = Math.Max(0, j - firstRow); i < height; i++)
             {
                 nint place = placeOf[i];
+                if (i + TV.Count <= height && placeOf[i + TV.Count - 1] == place + TV.Count - 1)
+                {
+                    (TV.Load(left + place) - TV.Load(fromLeft + i)).Store(left + place);
+                    (TV.Load(right + place) - TV.Load(fromRight + i)).Store(right + place);
+                    i += TV.Count - 1;
+                    continue;
+                }
+
                 left[place] -= fromLeft[i];
                 right[place] -= fromRight[i];
             }

@@ -12,11 +12,26 @@ internal readonly unsafe struct SparseRows(Buffer<int> starts, Buffer<int> colum
     /// <summary>For each row, its longest run of entries in consecutive columns, if that is long. Empty unless most entries lie in such runs.</summary>
     private Buffer<Run> Runs { get; init; }
 
+    /// <summary>The row of each entry, for a matrix that has no more entries than rows, such as a diagonal one.</summary>
+    private Buffer<int> RowOfEntry { get; init; }
+
     public int Rows => Starts.Length - 1;
 
-    /// <summary>The same matrix, which multiplies by the dense run of each row with vector loops.</summary>
-    public SparseRows WithRuns(Workspace workspace)
+    /// <summary>The same matrix, with what speeds up the products of one whose rows are mostly dense runs, or nearly empty.</summary>
+    public SparseRows Indexed(Workspace workspace)
     {
+        if (Values.Length <= Rows)
+        {
+            Buffer<int> rowOfEntry = workspace.ReserveUncleared<int>(Values.Length);
+            for (int i = 0; i < Rows; i++)
+            {
+                for (int k = Starts[i]; k < Starts[i + 1]; k++)
+                    rowOfEntry[k] = i;
+            }
+
+            return this with { RowOfEntry = rowOfEntry };
+        }
+
         long inRuns = 0;
         for (int i = 0; i < Rows; i++)
             inRuns += LongestRun(i).Length;
@@ -64,6 +79,19 @@ internal readonly unsafe struct SparseRows(Buffer<int> starts, Buffer<int> colum
             for (k = start; k < stop; k++)
                 sum[columns[k]] += weight * values[k];
         }
+    }
+
+    /// <summary>products = A·x, if the rows are so short that a loop over the entries alone is faster than a pass.</summary>
+    public bool TryMultiply(Buffer<double> x, Buffer<double> products)
+    {
+        Buffer<int> rows = RowOfEntry, columns = Columns;
+        Buffer<double> values = Values;
+        if (rows.Length != values.Length)
+            return false;
+        products.Span[..Rows].Clear();
+        for (nint k = 0; k < rows.Length; k++)
+            products[rows[k]] += values[k] * x[columns[k]];
+        return true;
     }
 
     /// <summary>sum += Σ weights[i] · a_i over a range of rows.</summary>

@@ -68,7 +68,7 @@ public unsafe class RowKernelTests
         var matrix = new SparseRows(
             memory.Copy<int>([.. Enumerable.Range(0, 10).Select(i => stored.Count(k => k < i * n))]),
             memory.Copy<int>([.. stored.Select(k => k % n)]),
-            memory.Copy<double>([.. stored.Select(k => a[k])])).WithRuns(memory);
+            memory.Copy<double>([.. stored.Select(k => a[k])])).Indexed(memory);
         Buffer<double> sum = memory.Reserve<double>(n), added = memory.Reserve<double>(n);
         (double[] weights, double[] expected) = Twin(a, 9, x);
         matrix.Pass(0, 9, memory.Copy<double>(x).Start, default(PositivePart), sum.Start);

@@ -34,7 +34,7 @@ internal sealed class MatrixSource
         else
         {
             SparseRows rows = isInOrder ? CopyPattern(source, workspace) : LayOutSparse(source, workspace);
-            Matrix = new RowMatrix(rows.WithRuns(workspace), columns, context);
+            Matrix = new RowMatrix(rows.Indexed(workspace), columns, context);
         }
 
         RequireOneTriangle(source.Values);

@@ -52,7 +52,11 @@ internal sealed unsafe class RowMatrix
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Multiply(Buffer<double> x, Buffer<double> products) => Pass(x, new StoreProducts(products.Start), default);
+    public void Multiply(Buffer<double> x, Buffer<double> products)
+    {
+        if (IsDense || single is not null || !Sparse.TryMultiply(x, products))
+            Pass(x, new StoreProducts(products.Start), default);
+    }
 
     /// <summary>sum += the transpose times <paramref name="weights"/>.</summary>
     [MethodImpl(Jit.Inline)]

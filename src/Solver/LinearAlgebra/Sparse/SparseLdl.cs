@@ -179,8 +179,8 @@ internal sealed unsafe class SparseLdl
         for (int first = 0; first < height; first += PanelScratch.StripRows)
         {
             var strip = new DenseView(room.Product, Math.Min(PanelScratch.StripRows, height - first), reach);
-            Multiply<TV>(1, l.Block(first, 0, strip.Rows, l.Columns), ld, 0, strip, isOnDiagonal: false);
-            PanelUpdate.Scatter(strip, first, places, target);
+            Multiply<TV>(1, l.Block(first, 0, strip.Rows, l.Columns), ld, 0, strip, isOnDiagonal: first == 0);
+            PanelUpdate.Scatter<TV>(strip, first, places, target);
         }
 
         return work;
