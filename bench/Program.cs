@@ -10,7 +10,9 @@ if (args.Length > 0 && Report.Find(args[0]) is { } report)
 {
     try
     {
-        return report.Run(args[1..]);
+        int status = report.Run(args[1..]);
+        Headline.Publish(Standings.All);
+        return status;
     }
     catch (UsageException refusal)
     {

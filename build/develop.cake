@@ -45,9 +45,13 @@ Task("bench")
     .Does(() => Bench(PassedArguments));
 
 Task("compare")
-    .Description("Times the library against the other solvers that are installed.")
+    .Description("Times the library against the other solvers that are installed. With quick, only the fastest of them.")
     .IsDependentOn("native")
     .Does(() => Bench(["compare", .. PassedArguments]));
+
+Task("chart")
+    .Description("Draws docs/performance.svg from the ratios that the comparisons have left.")
+    .Does(() => Bench("chart"));
 
 Task("perf")
     .Description("Fails if the library has become slower.")

@@ -59,11 +59,11 @@ internal sealed class ControlComparison : Report
         }
 
         (string, double)[] peers = [.. Contender.Peers.Select(peer => (peer, Best(peer)))];
-        double cold = Standings.Add("Control, cold", name, Best(Contender.Us), peers).Ratio;
-        string step = family.Length > 1 ? Standing.Show(Standings.Add("Control, our step against cold", name, Best("step"), peers).Ratio) : "";
+        Standing cold = Standings.Add("Control QPs from cold", name, Best(Contender.Us), peers);
+        string step = family.Length > 1 ? Standing.Show(cold.PeerSeconds / Best("step")) : "";
         laps.ForEach(pair => Console.Error.WriteLine($"  {pair.Lap}"));
         string size = $"{family[0].Rows} × {family[0].Variables}";
-        PrintRow([name, size, Cell("step"), Cell(Contender.Us), .. Contender.Peers.Select(Cell), Standing.Show(cold), step]);
+        PrintRow([name, size, Cell("step"), Cell(Contender.Us), .. Contender.Peers.Select(Cell), Standing.Show(cold.Ratio), step]);
         laps.ForEach(pair => pair.Lap.Dispose());
         return !double.IsInfinity(Best(Contender.Us)) && !double.IsInfinity(Best("step"));
 

@@ -1,39 +1,36 @@
 namespace MgAdmm.Hpc.Benchmarks;
 
-/// <summary><c>compare [--only osqp,piqp]</c>: every comparison, and then one table of ratios.</summary>
+/// <summary>
+/// <c>compare [--only osqp,piqp]</c>: the comparisons of QPs and of covariance. <c>compare quick</c> takes minutes: it runs only the
+/// peers that are ever the fastest, with shorter limits.
+/// </summary>
 internal sealed class FullComparison : Report
 {
-    private static readonly string[] Parts = ["compare-paper", "compare-control", "compare-maros", "compare-covariance"];
+    private const string Quick = "quick";
+
+    private static readonly (string Name, string QuickArguments)[] Parts =
+    [
+        ("compare-paper", "--only osqp,piqp --within 1"),
+        ("compare-control", "--only piqp,daqp --seconds 0.25"),
+        ("compare-maros", "--only piqp --limit 4"),
+        ("compare-covariance", "--only glassoFast"),
+    ];
 
     public override string Name => "compare";
 
     public override int Run(string[] arguments)
     {
-        if (new Arguments(arguments, "--only").Words is [var word, ..])
-            throw new UsageException($"To choose a case such as {word}, run one of {string.Join(", ", Parts)}.");
+        bool isQuick = arguments is [Quick];
+        if (!isQuick && new Arguments(arguments, "--only").Words is [var word, ..])
+            throw new UsageException($"{Quick} stands alone. To choose a case such as {word}, run one of {string.Join(", ", Parts.Select(part => part.Name))}.");
         int status = 0;
-        foreach (string part in Parts)
+        foreach ((string name, string quickArguments) in Parts)
         {
-            Console.WriteLine($"## {part}\n");
-            if (Find(part) is { } report)
-                status |= report.Run(arguments);
-            else
-                Console.WriteLine("Not run: there is no such report.");
-            Console.WriteLine();
-        }
-
-        Console.WriteLine("## Against the fastest peer\n");
-        PrintHeader("Problems", "Case", "MgAdmm.Hpc", "Fastest peer", "Its time", "Times as fast");
-        foreach (IGrouping<string, Standing> group in Standings.All.GroupBy(standing => standing.Group))
-        {
-            foreach (Standing row in group)
-                PrintRow(row.Group, row.Name, Time(row.Seconds), row.Peer, Time(row.PeerSeconds), Standing.Show(row.Ratio));
-            if (group.Count() > 1)
-                PrintRow(group.Key, "geometric mean", "", "", "", Standing.Show(Timing.GeometricMean(group.Select(row => row.Ratio))));
+            Console.WriteLine($"## {name}\n");
+            double seconds = Timing.Once(() => status |= Find(name)!.Run(isQuick ? quickArguments.Split(' ') : arguments));
+            Console.WriteLine($"\nThat took {Figures.Time(seconds)}.\n");
         }
 
         return status;
     }
-
-    private static string Time(double seconds) => double.IsFinite(seconds) ? Figures.Time(seconds) : "none";
 }

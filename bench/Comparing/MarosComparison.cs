@@ -4,16 +4,19 @@ using MgAdmm.Hpc.Formats;
 namespace MgAdmm.Hpc.Benchmarks;
 
 /// <summary>
-/// <c>compare-maros [--only piqp] [--limit 10] [HS21 ...]</c>: the Maros–Mészáros problems. Solved means that the solver
-/// says so in time, every row and bound holds within 1e-6, and the objective is within 1e-5 of the published optimum.
+/// <c>compare-maros [--only piqp] [--limit 10] [HS21 ...]</c>: the Maros–Mészáros problems. Solved means that the solver says so in
+/// time, every row and bound holds within 1e-6, and the objective is within 1e-5 of the published optimum. On each problem, each
+/// solver gets the loosest of the same tolerances at which it does that.
 /// </summary>
 internal sealed class MarosComparison : Report
 {
-    private const double Shift = 0.01;
+    private const double Shift = 0.01, SecondsEach = 0.05, WarmUpSeconds = 3;
 
-    /// <summary>One mode and one tolerance for each solver over the whole set, as a user would run it.</summary>
-    private static readonly (string Solver, string Mode, double Tolerance)[] Settings =
-        [(Contender.Us, "sparse", 1e-6), ("OSQP", "", 1e-7), ("PIQP", "sparse", 1e-8)];
+    /// <summary>A longer solve is timed once.</summary>
+    private const double LongestRepeated = 0.5;
+
+    private static readonly double[] Tolerances = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
+    private static readonly (string Solver, string Mode)[] Modes = [(Contender.Us, "sparse"), ("OSQP", ""), ("PIQP", "sparse")];
 
     public override string Name => "compare-maros";
 
@@ -27,59 +30,82 @@ internal sealed class MarosComparison : Report
             .ToDictionary(cells => cells[0], cells => double.Parse(cells[1], CultureInfo.InvariantCulture));
         if (given.Words.Except(optima.Keys, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
             throw new UsageException($"There is no problem named {unknown}.");
-        Tally[] tallies = [.. Contender.Gather(given, "OSQP", "PIQP")
-            .Join(Settings, c => (c.Solver, c.Mode), s => (s.Solver, s.Mode), (c, s) => new Tally(c, s.Tolerance, limit))];
+        Contender[] contenders = [.. Contender.Gather(given, "OSQP", "PIQP").Where(contender => Modes.Contains((contender.Solver, contender.Mode)))];
+        (string Name, PlainQp Qp)[] problems =
+            [.. optima.Keys.Where(given.Chooses).Select(name => (name, PlainQp.From(QpFile.Read(Path.Combine(folder, $"{name}.qps.gz")).Problem)))];
+        WarmUp([.. problems.Select(problem => problem.Qp).OrderBy(qp => qp.A.Values.Length + qp.P.Values.Length).Take(problems.Length / 2 + 1)]);
 
-        PrintHeader(["Problem", .. tallies.Select(tally => tally.Title)]);
-        foreach ((string name, double optimum) in optima.Where(pair => given.Chooses(pair.Key)))
+        PrintHeader(["Problem", .. contenders.Select(contender => contender.Solver)]);
+        List<Outcome[]> rows = [];
+        foreach ((string name, PlainQp qp) in problems)
         {
-            var qp = PlainQp.From(QpFile.Read(Path.Combine(folder, $"{name}.qps.gz")).Problem);
-            PrintRow([name, .. tallies.Select(tally => tally.Add(qp, optimum))]);
+            Outcome[] row = Race(contenders, qp, optima[name], limit);
+            rows.Add(row);
+            PrintRow([name, .. row.Select(outcome => outcome.ToString())]);
+            for (int k = 1; k < row.Length; k++)
+                Standings.Add($"Maros–Mészáros QPs, {contenders[k].Solver}", name, row[0].Seconds, [(contenders[k].Solver, row[k].Seconds)]);
         }
 
         Console.WriteLine();
-        PrintHeader(["", .. tallies.Select(tally => tally.Title)]);
-        PrintRow([$"Solved, of {tallies[0].Times.Count}", .. tallies.Select(tally => $"{tally.Solved}")]);
-        PrintRow(["Said solved, but missed the rule", .. tallies.Select(tally => $"{tally.Missed}")]);
-        PrintRow([$"Geometric mean, shifted by 10 ms, a failure as {Figures.Time(limit)}", .. tallies.Select(tally => Figures.Time(tally.Mean))]);
-        PrintRow(["Over ours", .. tallies.Select(tally => Figures.Number(tally.Mean / tallies[0].Mean))]);
-        Standings.Add("Maros–Mészáros", "shifted geometric mean", tallies[0].Mean, tallies.Skip(1).Select(tally => (tally.Solver, tally.Mean)));
+        PrintHeader(["", .. contenders.Select(contender => contender.Solver)]);
+        PrintTotal($"Solved in {Figures.Time(limit)}, of {rows.Count}", k => $"{rows.Count(row => row[k].IsSolved)}");
+        PrintTotal("Said solved, but missed the rule", k => $"{rows.Count(row => row[k].MissedTheRule)}");
+        PrintTotal("Its time over ours where both solve: geometric mean", k => Ratio(rows, k, shift: 0));
+        PrintTotal("The same, shifted by 10 ms", k => Ratio(rows, k, Shift));
         return 0;
+
+        void PrintTotal(string title, Func<int, string> cell) => PrintRow([title, .. Enumerable.Range(0, contenders.Length).Select(cell)]);
     }
 
-    private sealed class Tally(Contender contender, double tolerance, double limit)
+    private static string Ratio(List<Outcome[]> rows, int peer, double shift)
     {
-        public string Solver => contender.Solver;
+        Outcome[][] both = [.. rows.Where(row => row[0].IsSolved && row[peer].IsSolved)];
+        return peer == 0 || both.Length == 0 ? "" : Figures.Number(Mean(peer) / Mean(0));
 
-        public string Title => $"{Solver} ({Figures.Power(tolerance)})";
+        double Mean(int k) => Timing.GeometricMean(both.Select(row => row[k].Seconds + shift)) - shift;
+    }
 
-        public List<double> Times { get; } = [];
+    /// <summary>Gives the JIT time for its last tier.</summary>
+    private static void WarmUp(PlainQp[] problems)
+    {
+        OurEntry[] entries = [.. problems.Select(qp => new OurEntry(qp, dense: false))];
+        Timing.Medians(WarmUpSeconds, () => Array.ForEach(entries, entry => entry.Solve(Tolerances[0], LongestRepeated)));
+    }
 
-        public int Solved { get; private set; }
+    private static Outcome[] Race(Contender[] contenders, PlainQp qp, double optimum, double limit)
+    {
+        Entry[] entries = [.. contenders.Select(contender => contender.Enter(qp))];
+        Outcome[] outcomes = [.. entries.Select(entry => Search(entry, qp, optimum, limit))];
+        int[] quick = [.. Enumerable.Range(0, entries.Length).Where(k => outcomes[k].Seconds < LongestRepeated)];
+        Action[] solves = [.. quick.Select(k => (Action)(() => entries[k].Solve(outcomes[k].Tolerance, limit)))];
+        foreach ((int k, double seconds) in quick.Zip(quick.Length == 0 ? [] : Timing.Medians(SecondsEach, solves)))
+            outcomes[k] = outcomes[k] with { Seconds = seconds };
+        Array.ForEach(entries, entry => entry.Dispose());
+        return outcomes;
+    }
 
-        public int Missed { get; private set; }
-
-        public double Mean => Timing.GeometricMean(Times.Select(seconds => seconds + Shift)) - Shift;
-
-        /// <returns>The table's cell.</returns>
-        public string Add(PlainQp qp, double optimum)
+    private static Outcome Search(Entry entry, PlainQp qp, double optimum, double limit)
+    {
+        entry.Prepare(limit);
+        foreach (double tolerance in Tolerances)
         {
-            using Entry entry = contender.Enter(qp);
-            entry.Prepare(limit);
             bool claimed = false;
             double seconds = Timing.Once(() => claimed = entry.Solve(tolerance, limit));
-            claimed &= seconds <= limit;
+            if (!claimed || seconds > limit)
+                return new Outcome(double.PositiveInfinity, tolerance, MissedTheRule: false);
             double[] x = entry.Answer.X;
-            if (!(claimed && qp.Violation(x) <= 1e-6 && Math.Abs(qp.Objective(x) - optimum) <= 1e-5 * (1 + Math.Abs(optimum))))
-            {
-                Missed += claimed ? 1 : 0;
-                Times.Add(limit);
-                return claimed ? "missed the rule" : "not solved";
-            }
-
-            Solved++;
-            Times.Add(seconds > 1 ? seconds : Timing.Medians(0.1, () => entry.Solve(tolerance, limit))[0]);
-            return Figures.Time(Times[^1]);
+            if (qp.Violation(x) <= 1e-6 && Math.Abs(qp.Objective(x) - optimum) <= 1e-5 * (1 + Math.Abs(optimum)))
+                return new Outcome(seconds, tolerance, MissedTheRule: false);
         }
+
+        return new Outcome(double.PositiveInfinity, Tolerances[^1], MissedTheRule: true);
+    }
+
+    private readonly record struct Outcome(double Seconds, double Tolerance, bool MissedTheRule)
+    {
+        public bool IsSolved => double.IsFinite(Seconds);
+
+        public override string ToString() =>
+            MissedTheRule ? "missed the rule" : $"{(IsSolved ? Figures.Time(Seconds) : "not solved")} ({Figures.Power(Tolerance)})";
     }
 }

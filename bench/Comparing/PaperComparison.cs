@@ -3,13 +3,13 @@ using MgAdmm.Hpc.Generators;
 namespace MgAdmm.Hpc.Benchmarks;
 
 /// <summary>
-/// <c>compare-paper [--only osqp,piqp] [--limit 40] [--seed 1] [500x200 ...]</c>: the paper's first problem with γ = 0, to a
-/// KKT residual of 1e-5. Every mode's figures go to the error stream.
+/// <c>compare-paper [--only osqp,piqp] [--limit 40] [--within 3] [--seed 1] [500x200 ...]</c>: the paper's first problem with γ = 0, to a
+/// KKT residual of 1e-5. Every mode's figures go to the error stream. A large size is run by the peers that were within that factor
+/// of the fastest on the size before.
 /// </summary>
 internal sealed class PaperComparison : Report
 {
     private const double Accuracy = 1e-5;
-    private const double HopelessRatio = 3;
 
     /// <summary>Below this size the order of the peers still changes, so nobody is skipped.</summary>
     private const int LargeSize = 1000 * 1000;
@@ -20,7 +20,7 @@ internal sealed class PaperComparison : Report
 
     public override int Run(string[] arguments)
     {
-        var given = new Arguments(arguments, "--only", "--limit", "--seed");
+        var given = new Arguments(arguments, "--only", "--limit", "--within", "--seed");
         List<Runner> runners = [.. Contender.Gather(given, Contender.Peers).Select(contender => new Runner(contender))];
         List<Standing> standings = [];
         Console.WriteLine("Set-up and solve, with the mode and the loosest tolerance that gave a KKT residual of 1e-5.\n");
@@ -28,7 +28,7 @@ internal sealed class PaperComparison : Report
         foreach ((int m, int n) in Sizes.Where(size => given.Chooses($"{size.Rows}x{size.Variables}")))
         {
             if (m * n >= LargeSize && standings.Count > 0)
-                SkipTheSlow(runners, standings[^1].PeerSeconds);
+                SkipTheSlow(runners, given.Number("--within", 3) * standings[^1].PeerSeconds);
             Race(runners, PlainQp.From(new SimulatedQp(m, n, soft: false, (int)given.Number("--seed", 1)).Problem), given.Number("--limit", 40));
             standings.Add(Standings.Add(
                 "The paper's QP", $"{m} × {n}", Best(Contender.Us)!.Seconds,
@@ -38,7 +38,6 @@ internal sealed class PaperComparison : Report
 
         if (standings.Count == 0)
             throw new UsageException($"The sizes are {string.Join(", ", Sizes.Select(size => $"{size.Rows}x{size.Variables}"))}.");
-        Console.WriteLine($"\nGeometric mean of the ratios: {Standing.Show(Timing.GeometricMean(standings.Select(row => row.Ratio)))}");
         return standings.All(row => double.IsFinite(row.Seconds)) ? 0 : 1;
 
         Runner? Best(string solver) => runners.Where(runner => runner.Contender.Solver == solver).MinBy(runner => runner.Seconds);
@@ -46,20 +45,20 @@ internal sealed class PaperComparison : Report
         string Cell(string solver) => Best(solver) switch
         {
             null => "not run",
-            { Skipped: true } => "skipped: over 3 times the fastest peer",
+            { Skipped: true } => "skipped: slower on the size before",
             { Seconds: double.PositiveInfinity } => "not reached",
             var best => $"{Figures.Time(best.Seconds)} ({$"{best.Contender.Mode} {Figures.Power(best.Tolerance)}".Trim()})",
         };
     }
 
     /// <summary>By the last size: a peer that was hopeless, and every mode of a peer but its fastest.</summary>
-    private static void SkipTheSlow(List<Runner> runners, double fastestPeer)
+    private static void SkipTheSlow(List<Runner> runners, double mostSeconds)
     {
         foreach (IGrouping<string, Runner> modes in runners.GroupBy(runner => runner.Contender.Solver).Where(modes => modes.Key != Contender.Us))
         {
             Runner best = modes.MinBy(runner => runner.Seconds)!;
             runners.RemoveAll(runner => runner != best && modes.Contains(runner));
-            best.Skipped |= best.Seconds > HopelessRatio * fastestPeer;
+            best.Skipped |= best.Seconds > mostSeconds;
         }
     }
 

@@ -1,6 +1,6 @@
 namespace MgAdmm.Hpc.Benchmarks;
 
-/// <summary>What the comparisons of this process have found, for the table that <c>compare</c> ends with.</summary>
+/// <summary>What the comparisons of this process have found, for the headlines that it ends with.</summary>
 internal static class Standings
 {
     public static List<Standing> All { get; } = [];

@@ -49,18 +49,24 @@ internal static class ChunkPool
                 list = chunk.Next;
                 if (chunk.Bytes > MostRetainedBytes)
                     continue;
-                if (retainedBytes + chunk.Bytes > MostRetainedBytes)
-                {
-                    // Start again, so that sizes no longer asked for do not hold the pool for good.
-                    Array.Clear(Free);
-                    retainedBytes = 0;
-                }
 
+                // Start again, so that sizes no longer asked for do not hold the pool for good.
+                if (retainedBytes + chunk.Bytes > MostRetainedBytes)
+                    Empty();
                 ref Chunk? first = ref Free[SizeClass(chunk.Bytes)];
                 chunk.Next = first;
                 first = chunk;
                 retainedBytes += chunk.Bytes;
             }
+        }
+    }
+
+    public static void Empty()
+    {
+        lock (Gate)
+        {
+            Array.Clear(Free);
+            retainedBytes = 0;
         }
     }
 
