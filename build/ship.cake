@@ -26,7 +26,7 @@ Task("cli")
     });
 
 Task("pack")
-    .Description("Leaves the library, the file formats and the mgadmm tool in artifacts/packages, for every platform.")
+    .Description("Leaves the library, the file formats, the MPI package and the mgadmm tool in artifacts/packages, for every platform.")
     .IsDependentOn("native-linux")
     .IsDependentOn("native-windows")
     .Does(() => Pack(Artifacts("packages"), new()

@@ -30,14 +30,17 @@ internal static class CommandLine
             terminal.Out.Flush();
             return arguments.Length > 0 ? status : ExitStatus.Refused;
         }
-        catch (Exception error) when (
-            error is UsageException or InvalidDataException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        catch (Exception error) when (IsRefusal(error))
         {
-            string message = error.GetType() == typeof(OutOfMemoryException) ? "there is not enough memory." : error.Message;
-            terminal.Error.WriteLine($"mgadmm: {message}");
+            terminal.Error.WriteLine($"mgadmm: {Wording(error)}");
             return ExitStatus.Refused;
         }
     }
+
+    public static bool IsRefusal(Exception error) =>
+        error is UsageException or InvalidDataException or IOException or UnauthorizedAccessException or OutOfMemoryException;
+
+    public static string Wording(Exception refusal) => refusal.GetType() == typeof(OutOfMemoryException) ? "there is not enough memory." : refusal.Message;
 
     private static string UsageFault(ParseResult parsed)
     {

@@ -42,7 +42,7 @@ internal sealed class LibrarySearch
     public IReadOnlyList<string> Attempts => attempts.AsReadOnly();
 
     // On Unix the runtime's message is a line of advice and then the system's reason.
-    private static string Reason(string message) => message.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
+    public static string Reason(string message) => message.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
 
     private bool Try(string source, string name, Func<string, nint> load)
     {

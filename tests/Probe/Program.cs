@@ -15,5 +15,6 @@ Console.WriteLine(args switch
     ["limit-after"] => Hazards.LimitAfterSetUp(),
     ["exit" or "return", string library] => Hazards.ExitInMidSolve(library, byExit: args[0] == "exit"),
     ["agreement", string library] => Scenarios.Agreement(library),
+    ["ranks", string scenario] => RankScenarios.Run(scenario),
     _ => throw new ArgumentException("There is no such scenario."),
 });

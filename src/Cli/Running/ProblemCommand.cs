@@ -22,7 +22,7 @@ internal abstract class ProblemCommand<TFile> : Command
         Add(input);
         Add(warmStart);
         flags.AddTo(this);
-        SetAction(Run);
+        SetAction(parsed => Run(parsed, parsed.GetRequiredValue(input)));
     }
 
     protected abstract TFile Read(string path, ParseResult parsed);
@@ -36,20 +36,34 @@ internal abstract class ProblemCommand<TFile> : Command
     /// <summary>The answer for the file's variables and rows, where those are not the solver's.</summary>
     protected virtual QpOutcome InOwnTerms(QpOutcome solved, TFile file) => solved;
 
-    private int Run(ParseResult parsed)
+    protected virtual int Run(ParseResult parsed, string path)
     {
-        string path = parsed.GetRequiredValue(input);
-        SolverOptions options = flags.Options(parsed);
-        var files = new UserFiles(path);
+        SolveRun run = NewRun(parsed);
+        CheckOutputs(parsed, path);
+        TFile file = Read(path, parsed);
+        (double[] X, double[] RowDuals)? start = ReadStart(parsed, file);
+        QpOutcome solved = run.Run(watched => Solve(file, parsed, start, watched, run), refusal => $"{path}: {InOwnTerms(refusal, file)}");
+        return Report(parsed, file, InOwnTerms(solved, file), run);
+    }
+
+    protected SolveRun NewRun(ParseResult parsed) =>
+        new(terminal, flags.Options(parsed), parsed.GetValue(flags.Repeat) ?? 1, recordsHistory: parsed.GetValue(flags.Plot) is not null);
+
+    /// <summary>Refuses now what could not be written after the solve.</summary>
+    protected void CheckOutputs(ParseResult parsed, params string[] inputs)
+    {
+        var files = new UserFiles(inputs);
         flags.CheckOutput(parsed, files);
         Picture.CheckDrawable(parsed.GetValue(flags.Plot), files);
-        TFile file = Read(path, parsed);
-        (double[] X, double[] RowDuals)? start = parsed.GetValue(warmStart) is { } earlier ? UserFiles.Read(earlier, file.ReadSolution) : null;
-        (string? outPath, string? plotPath) = (parsed.GetValue(flags.Out), parsed.GetValue(flags.Plot));
+    }
 
-        var run = new SolveRun(terminal, options, parsed.GetValue(flags.Repeat) ?? 1, recordsHistory: plotPath is not null);
-        QpOutcome solved = run.Run(watched => Solve(file, parsed, start, watched, run), refusal => $"{path}: {InOwnTerms(refusal, file)}");
-        QpOutcome solution = InOwnTerms(solved, file);
+    protected (double[] X, double[] RowDuals)? ReadStart(ParseResult parsed, IProblemFile file) =>
+        parsed.GetValue(warmStart) is { } earlier ? UserFiles.Read(earlier, file.ReadSolution) : null;
+
+    /// <returns>The exit status.</returns>
+    protected int Report(ParseResult parsed, IProblemFile file, QpOutcome solution, SolveRun run)
+    {
+        (string? outPath, string? plotPath) = (parsed.GetValue(flags.Out), parsed.GetValue(flags.Plot));
         terminal.Note(file.Notes);
         if (solution.Result.DiagonalShift > 0)
             terminal.Note($"P is indefinite by rounding, so up to {solution.Result.DiagonalShift:0.0e+0} was added to its diagonal.");
@@ -68,10 +82,11 @@ internal abstract class ProblemCommand<TFile> : Command
             writer.WriteJson(terminal.Output, withNames: file.HasNames, run.WriteMembers);
         else
             Print(file, solution, writer.Result, run.Seconds, outPath, plotPath);
+        terminal.Out.Flush();
         return ExitStatus.Of(solution.Result.Status);
     }
 
-    private void Print(TFile file, QpOutcome solution, SolveResult result, double seconds, string? outPath, string? plotPath)
+    private void Print(IProblemFile file, QpOutcome solution, SolveResult result, double seconds, string? outPath, string? plotPath)
     {
         var summary = new Summary(terminal.Out);
         summary.Line("problem", $"{Summary.Counted(solution.X.Length, "variable")}, {Summary.Counted(solution.RowDuals.Length, "row")}" +

@@ -32,6 +32,9 @@ internal sealed class SolveRun(Terminal terminal, SolverOptions options, int rep
     /// <summary>Set by work of many solves, which reports its own progress.</summary>
     public bool IsStaged { get; init; }
 
+    /// <summary>Whether a condition holds on any rank. All ranks must solve equally often.</summary>
+    public Func<bool, bool> OnAnyRank { get; set; } = own => own;
+
     /// <summary>Calls <paramref name="solve"/> as often as asked, and gives its last answer.</summary>
     /// <param name="solve">Sets up from cold and solves.</param>
     /// <param name="inUsersTerms">Rewords the library's refusal.</param>
@@ -52,10 +55,10 @@ internal sealed class SolveRun(Terminal terminal, SolverOptions options, int rep
                 answer = solve(watched);
                 times.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
             }
-            while (times.Count < repeats && !Cancellation.IsCancellationRequested);
+            while (!OnAnyRank(times.Count == repeats || Cancellation.IsCancellationRequested));
             times.Sort();
             Seconds = (times[(times.Count - 1) / 2] + times[times.Count / 2]) / 2;
-            if (history.Count is > 0 and < FewestPlotted && options.TimeLimit is null)
+            if (!OnAnyRank(history.Count is 0 or >= FewestPlotted || options.TimeLimit is not null))
                 FillHistory(solve);
             return answer;
         }
@@ -78,7 +81,7 @@ internal sealed class SolveRun(Terminal terminal, SolverOptions options, int rep
     private void FillHistory<T>(Func<SolverOptions, T> solve)
     {
         int last = history[^1].Iteration;
-        for (int limit = 0; limit < last && !Cancellation.IsCancellationRequested; limit = Math.Max(2 * limit, 1))
+        for (int limit = 0; limit < last && !OnAnyRank(Cancellation.IsCancellationRequested); limit = Math.Max(2 * limit, 1))
         {
             if (history.Exists(point => point.Iteration == limit))
                 continue;

@@ -51,6 +51,9 @@ public sealed class QpFile : IProblemFile
     /// <summary>Whether the file names its variables and rows, as MPS and LP files do.</summary>
     internal bool HasNames => data.VariableNames is not null;
 
+    /// <summary>The rows that came from G.</summary>
+    internal int Inequalities => data.Inequalities;
+
     /// <summary>Reads a file. Its content tells its format, and its extension does where that is not plain.</summary>
     /// <exception cref="InvalidDataException">The file is refused. The message names it, the place and the cause.</exception>
     /// <exception cref="IOException">The file cannot be opened.</exception>
@@ -115,5 +118,5 @@ public sealed class QpFile : IProblemFile
         new QpSolutionWriter(this, solution).Write(path, moreMembers: null);
     }
 
-    private static string[] Numbered(string name, int count) => [.. Enumerable.Range(0, count).Select(i => $"{name}[{i}]")];
+    internal static string[] Numbered(string name, int count) => [.. Enumerable.Range(0, count).Select(i => $"{name}[{i}]")];
 }

@@ -9,7 +9,7 @@ internal static class QpSolutionReader
 
     private static readonly string[] CsvHeader = ["kind", "name", "value"];
 
-    public static (double[] X, double[] RowDuals) Read(InputFile file, QpFile problem)
+    public static (double[] X, double[] RowDuals) Read(InputFile file, IProblemFile problem)
     {
         double[][] vectors = Read(file, [new(X, problem.VariableNames, "variable"), new(RowDuals, problem.RowNames, "row")]);
         return (vectors[0], vectors[1]);

@@ -14,6 +14,11 @@ internal unsafe struct GeometricMean
     private long sum;
     private long count;
 
+    /// <summary>Two numbers that may be added to those of other means, for <see cref="FromTotals"/>.</summary>
+    public readonly (double Sum, double Count) Totals => (sum, count);
+
+    public static GeometricMean FromTotals(double sum, double count) => count == 0 ? default : new() { sum = (long)(sum / count), count = 1 };
+
     [MethodImpl(Jit.Inline)]
     public void Add(double value)
     {

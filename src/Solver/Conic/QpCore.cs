@@ -15,6 +15,8 @@ internal sealed class QpCore
         this.model = model;
         strategy = new QpStrategy(model.Qp, model.System, model.Judge, context);
         driver = context.Driver;
+        if (model.Qp.Ranks is { } ranks)
+            SpreadQp.Agree(model.Qp, ranks);
     }
 
     public int Variables => model.Qp.Variables;
@@ -55,6 +57,8 @@ internal sealed class QpCore
 
     public void UpdateMatrices(ReadOnlySpan<double> pValues, ReadOnlySpan<double> aValues)
     {
+        if (model.Qp.Ranks is not null)
+            throw new NotSupportedException("The matrices of a problem that is spread over ranks cannot be updated. Create a new solver.");
         model.UpdateMatrices(pValues, aValues);
     }
 
@@ -80,6 +84,12 @@ internal sealed class QpCore
     {
         if (!warm)
             Reset();
+        if (model.Qp.Ranks is { } ranks)
+        {
+            SpreadQp.Agree(model.Qp, ranks);
+            ranks.RequireSame(Fingerprint.Of(warm ? 1 : 0).And(Answer.X).And(Answer.VariableDuals), "the point to start from");
+        }
+
         SolveStatus status = strategy.Run(warm);
 
         // A solve that was cut short goes on next time if it had come near. A diverged point would only mislead.

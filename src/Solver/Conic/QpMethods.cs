@@ -64,13 +64,13 @@ internal sealed class QpMethods
         if (qp.Variables < LargeDense)
         {
             firstNewton = SmallDenseNewton;
-            activeSet = new DualActiveSet(qp, dense, judge, context);
+            activeSet = qp.Ranks is null ? new DualActiveSet(qp, dense, judge, context) : null;
             return;
         }
 
         firstNewton = LargeDenseNewton;
         linearised = new LinearisedAdmm(qp, judge, context);
-        if (RoundedMatrices.Bytes(qp, options.Threads) <= context.Workspace.AvailableBytes)
+        if (qp.A.IsDense && !qp.Any(RoundedMatrices.Bytes(qp, options.Threads) > context.Workspace.AvailableBytes))
             rounded = new RoundedMatrices(qp, context);
     }
 
@@ -97,7 +97,7 @@ internal sealed class QpMethods
             status = driver.Run(linearised, WarmUpSteps);
         }
 
-        if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && qp.A.IsDense)))
+        if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))
             status = RunNewton(firstNewton);
         if (IsOpen(status))
             status = RunInteriorPoint(multiplierFactor: 1, isCareful: false);

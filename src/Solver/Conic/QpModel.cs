@@ -16,7 +16,9 @@ internal sealed class QpModel
         if (coneRows > 0 && context.Options.StoppingRule == StoppingRule.Paper)
             throw Check.Refusal($"StoppingRule is Paper, but the paper has no rule for cones.");
         Workspace workspace = context.Workspace;
-        bool dense = coneRows == 0 && IsBetterDense(problem, workspace.AvailableBytes);
+        bool dense = context.Ranks is null
+            ? coneRows == 0 && IsBetterDense(problem, workspace.AvailableBytes)
+            : SpreadQp.IsBetterDense(problem, context.Ranks, workspace.AvailableBytes);
         p = new MatrixSource(problem.P, "P", n, dense, problem.PIsTriangle, context);
         a = new MatrixSource(problem.A, "A", n, dense, isTriangle: false, context);
         Qp = new ScaledQp(p.Matrix, a.Matrix, context, coneRows) { Constant = problem.Constant };
@@ -28,6 +30,8 @@ internal sealed class QpModel
         Judge = new QpJudge(Qp, context);
         if (Qp.Cones is not null)
             System = ConePlanner.CreateSystem(Qp, Qp.Cones, context);
+        else if (context.Ranks is not null)
+            System = SpreadQp.CreateSystem(Qp, context.Ranks, context);
         else
             System = dense ? new DenseKkt(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp));
         convexity = new Convexity(Qp, System, workspace);

@@ -14,10 +14,18 @@ public sealed class QpSolver : Solver
     /// <exception cref="ArgumentException">Sizes disagree, a value is not allowed, or P is not symmetric and semidefinite.</exception>
     /// <exception cref="InsufficientMemoryException">The problem does not fit <see cref="SolverOptions.MemoryLimitBytes"/>.</exception>
     public QpSolver(in QpProblem problem, SolverOptions? options = null)
+        : this(problem, options, ranks: null)
+    {
+    }
+
+    /// <summary>With ranks, the rows are this rank's share.</summary>
+    internal QpSolver(in QpProblem problem, SolverOptions? options, Ranks? ranks)
         : base(options)
     {
         try
         {
+            if (ranks is not null)
+                Context.Join(ranks);
             core = new QpCore(new QpModel(problem, Context), Context);
             CompleteSetUp();
         }

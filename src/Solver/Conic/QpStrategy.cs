@@ -14,9 +14,11 @@ internal sealed class QpStrategy
     private readonly Driver driver;
     private readonly SolverOptions options;
     private readonly LooseLimits loose;
-    private readonly LinearParts linearParts;
     private readonly QpMethods methods;
     private readonly Buffer<double> savedQ, scratch;
+
+    /// <summary>Null if the rows are spread over ranks, none of which sees how the parts are linked.</summary>
+    private readonly LinearParts? linearParts;
 
     /// <summary>Null if there is no memory to spare for it.</summary>
     private readonly Reduction? reduction;
@@ -28,11 +30,11 @@ internal sealed class QpStrategy
         driver = context.Driver;
         options = context.Options;
         loose = new LooseLimits(qp);
-        linearParts = new LinearParts(qp, context.Workspace);
+        linearParts = qp.Ranks is not null ? null : new LinearParts(qp, context.Workspace);
         savedQ = qp.NewOverVariables();
         scratch = qp.NewUncleared();
         methods = new QpMethods(qp, system, judge, context);
-        if (Reduction.Bytes(qp) <= context.Workspace.AvailableBytes)
+        if (!qp.Any(Reduction.Bytes(qp) > context.Workspace.AvailableBytes))
             reduction = new Reduction(qp, context.Workspace, options.Tolerance);
     }
 
@@ -58,7 +60,7 @@ internal sealed class QpStrategy
             SolveStatus status = RunInUnits(warm);
             if (status == SolveStatus.NumericalError && loose.SetAside(inAnyUnits: true))
                 status = RunAgain();
-            for (int solves = 1; loose.Count > 0 && RestoreWhatMatters(status); solves++)
+            for (int solves = 1; qp.Any(loose.Count > 0) && RestoreWhatMatters(status); solves++)
             {
                 if (solves == MostRelaxedSolves)
                     loose.RestoreAll();
@@ -105,7 +107,7 @@ internal sealed class QpStrategy
 
     private SolveStatus RunInUnits(bool warm)
     {
-        linearParts.Rescale();
+        linearParts?.Rescale();
         try
         {
             judge.SawFeasible = false;
@@ -120,7 +122,7 @@ internal sealed class QpStrategy
         }
         finally
         {
-            linearParts.Undo();
+            linearParts?.Undo();
         }
     }
 
@@ -176,7 +178,7 @@ internal sealed class QpStrategy
         return status switch
         {
             SolveStatus.Solved => driver.BestError <= options.Tolerance,
-            SolveStatus.Unbounded => !reduction.IsRelaxed,
+            SolveStatus.Unbounded => !qp.Any(reduction.IsRelaxed),
             _ => status != SolveStatus.NumericalError,
         };
     }

@@ -5,6 +5,9 @@ internal sealed class Driver(SolverOptions options, StopSignal stop)
 {
     private Assessment? best;
 
+    /// <summary>The other processes that take the same steps, if there are any.</summary>
+    public Ranks? Ranks { get; set; }
+
     public int Iterations { get; private set; }
 
     public SolveMethods Methods { get; private set; }
@@ -34,6 +37,7 @@ internal sealed class Driver(SolverOptions options, StopSignal stop)
         SigmaSchedule schedule = admm is null ? default : new(admm.SigmaPeriod);
         for (int step = 0; ; step++)
         {
+            Ranks?.ShareStop(BestError);
             SolveStatus limit = Limit;
             bool last = limit != SolveStatus.Unsolved || step == budget;
             bool sigmaDue = admm is not null && schedule.IsDue(step);

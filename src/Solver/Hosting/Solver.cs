@@ -33,7 +33,7 @@ public abstract class Solver : IDisposable
 
     internal SolverContext Context { get; }
 
-    internal virtual bool CanBePooled => true;
+    internal virtual bool CanBePooled => Context.Ranks is null;
 
     /// <summary>Neither in use nor disposed.</summary>
     internal bool IsIdle => Volatile.Read(ref state) == 0;
@@ -109,7 +109,7 @@ public abstract class Solver : IDisposable
     {
         using Use use = BeginUse();
         long start = Stopwatch.GetTimestamp();
-        Context.Stop.Arm(start, timeLimit, cancellationToken);
+        (Context.Ranks?.OwnStop ?? Context.Stop).Arm(start, timeLimit, cancellationToken);
         Context.Driver.Begin();
         SolveResult result;
         try
@@ -125,6 +125,7 @@ public abstract class Solver : IDisposable
         finally
         {
             Context.Stop.Disarm();
+            Context.Ranks?.EndSolve();
         }
 
         if (metrics.HasListener)

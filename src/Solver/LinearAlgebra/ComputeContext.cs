@@ -20,6 +20,9 @@ internal class ComputeContext : IDisposable
 
     public DenseAlgebra Algebra { get; }
 
+    /// <summary>The other processes of this solve, or null if it is alone.</summary>
+    public Ranks? Ranks { get; protected set; }
+
     public bool IsDisposed { get; private set; }
 
     /// <summary>The workers, or null with one thread. Ask during set-up, and only for work large enough to share.</summary>

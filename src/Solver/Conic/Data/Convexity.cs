@@ -122,7 +122,7 @@ internal sealed class Convexity(ScaledQp qp, KktSystem? system, Workspace worksp
                 Compare(row.Column(k), own / row.Value(k));
         }
 
-        return curvature;
+        return qp.Most(curvature);
 
         void Compare(int other, double ratio) => curvature = Math.Max(curvature, double.IsFinite(ratio) ? diagonal[other] * ratio * ratio : 0);
     }

@@ -12,18 +12,19 @@ internal readonly record struct LimitSizes(double Typical, double Width, double 
     {
         Terms terms = qp.Terms;
         GeometricMean limits = default, widths = default;
-        limits.Add(terms.Lower);
-        limits.Add(terms.Upper);
-        widths.AddDifferences(terms.Upper, terms.Lower);
+        limits.Add(qp.OwnOf(terms.Lower));
+        limits.Add(qp.OwnOf(terms.Upper));
+        widths.AddDifferences(qp.OwnOf(terms.Upper), qp.OwnOf(terms.Lower));
         if (qp.HasL1 || qp.Cones is not null)
-            limits.Add(terms.Centre);
+            limits.Add(qp.OwnOf(terms.Centre));
         if (qp.HasSoft)
         {
             limits.Add(terms.SoftLower);
             limits.Add(terms.SoftUpper);
         }
 
-        return new(limits.ValueOr(0), widths.ValueOr(double.PositiveInfinity), Simd.Max(qp.Length, new OutwardLimits(terms, qp.Scale)));
+        double farthest = qp.Most(Simd.Max(qp.Length, new OutwardLimits(terms, qp.Scale)));
+        return new(qp.Pooled(limits).ValueOr(0), qp.Pooled(widths).ValueOr(double.PositiveInfinity), farthest);
     }
 
     /// <summary>In the user's units, the larger of a finite upper limit and of minus a finite lower one.</summary>

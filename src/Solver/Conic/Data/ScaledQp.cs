@@ -49,7 +49,8 @@ internal sealed class ScaledQp : KktMatrices
 
     public bool HasL1 { get; private set; }
 
-    public bool HasSoft { get; private set; }
+    /// <summary>In a solve, whether any rank has soft limits.</summary>
+    public bool HasSoft { get; set; }
 
     public ref readonly Units Units
     {

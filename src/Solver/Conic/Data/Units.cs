@@ -35,7 +35,7 @@ internal readonly record struct Units(double Primal, double Width, double Slope,
         double unlimited = slope > 0 && curvature > 0 ? slope / curvature : 1;
         double primal = qp.Limits.Typical > 0 ? qp.Limits.Typical : unlimited;
         double penalty = Math.Max(curvature, slope / primal);
-        double natural = PowerOfTwo.Nearest(penalty > 0 ? penalty : softWeights.ValueOr(1 / primal));
+        double natural = PowerOfTwo.Nearest(penalty > 0 ? penalty : qp.Pooled(softWeights).ValueOr(1 / primal));
         return new Units(
             primal, qp.Limits.Width, slope > 0 ? slope : natural * primal, natural,
             VectorOps.MaxAbs(qp.DiagonalOfP), penalty > 0 || qp.HasSoft);

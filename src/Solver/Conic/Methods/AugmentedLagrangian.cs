@@ -44,14 +44,14 @@ internal sealed class AugmentedLagrangian(ScaledQp qp)
     public double Search(Buffer<double> values, Buffer<double> direction, double slope, double smoothCurvature, out bool crossed)
     {
         const int MostTrials = 60;
-        double curvature = smoothCurvature + Simd.Sum(qp.Length, new CurvatureAlong(Curvatures, direction));
+        var along = new CurvatureAlong(qp.OwnOf(Curvatures), qp.OwnOf(direction));
+        double curvature = smoothCurvature + qp.Total(Simd.Sum(qp.Length - qp.FirstOwn, along));
         double step = -slope / curvature, low = 0, high = double.PositiveInfinity, lowSlope = slope, highSlope = 0;
         var bend = new Bend(this, values, direction);
         crossed = false;
         for (int trial = 0; trial < MostTrials; trial++)
         {
-            bend.Step = step;
-            Simd.Run<Bend, double>(ref bend);
+            bend.MeasureAt(step);
             double derivative = slope + step * curvature + bend.Slope;
             crossed |= bend.Crossed;
             if (!crossed || !(Math.Abs(derivative) > -1e-6 * slope))
@@ -59,8 +59,8 @@ internal sealed class AugmentedLagrangian(ScaledQp qp)
             if (trial == 0 && isPrediction && derivative > 0)
             {
                 // A predicted direction need not descend.
-                Bend atStart = bend with { Step = 0 };
-                Simd.Run<Bend, double>(ref atStart);
+                Bend atStart = bend;
+                atStart.MeasureAt(0);
                 if ((lowSlope += atStart.Slope) >= 0)
                     return 0;
             }
@@ -87,7 +87,7 @@ internal sealed class AugmentedLagrangian(ScaledQp qp)
     /// <param name="point">Receives the moved point, with pinned values exactly at their limits and centres.</param>
     /// <returns>The largest change of a multiplier.</returns>
     public double UpdateMultipliers(Buffer<double> values, Buffer<double> direction, double step, Buffer<double> point) =>
-        Simd.Max(qp.Length, new MultiplierUpdate(new Smoothed(this), values, direction, step, Multipliers, point));
+        qp.Most(Simd.Max(qp.Length, new MultiplierUpdate(new Smoothed(this), values, direction, step, Multipliers, point)));
 
     private readonly struct Smoothed(AugmentedLagrangian owner)
     {
@@ -176,8 +176,19 @@ internal sealed class AugmentedLagrangian(ScaledQp qp)
     /// <summary>How far the derivative at a step departs from the linear model. Only values that changed piece count, so it has no noise.</summary>
     private struct Bend(AugmentedLagrangian owner, Buffer<double> values, Buffer<double> direction) : ILaneKernel<double>
     {
-        public double Step, Slope, Curvature;
+        public double Slope, Curvature;
         public bool Crossed;
+        private double distance;
+
+        public void MeasureAt(double step)
+        {
+            distance = step;
+            Simd.Run<Bend, double>(ref this);
+            if (owner.qp.Ranks is not { } ranks)
+                return;
+            ReadOnlySpan<double> all = ranks.Combine([Slope, Curvature, Crossed ? 1 : 0], []);
+            (Slope, Curvature, Crossed) = (all[0], all[1], all[2] > 0);
+        }
 
         [MethodImpl(Jit.Hot)]
         public void Run<TV>()
@@ -185,8 +196,8 @@ internal sealed class AugmentedLagrangian(ScaledQp qp)
         {
             var terms = new Smoothed(owner);
             Buffer<double> slopes = owner.Slopes, curvatures = owner.Curvatures, pieces = owner.pieces;
-            TV step = TV.Of(Step), bend = default, curvatureSum = default, crossed = default;
-            for (nint i = 0, length = owner.qp.Length; i < length; i += TV.Count)
+            TV step = TV.Of(distance), bend = default, curvatureSum = default, crossed = default;
+            for (nint i = owner.qp.FirstOwn, length = owner.qp.Length; i < length; i += TV.Count)
             {
                 TV d = direction.Load<TV>(i), slope = terms.Slope(i, TV.MultiplyAdd(step, d, values.Load<TV>(i)), out TV curvature, out TV piece);
                 TV changed = TV.Less(default, TV.Abs(piece - pieces.Load<TV>(i)));

@@ -101,7 +101,7 @@ internal sealed class FactoredAdmm(ScaledQp qp, KktSystem system, QpJudge judge,
         (double primalSize, double dualSize) = qp.Cones is null
             ? (judge.Trial.Sizes.Primal, judge.Trial.Sizes.Dual)
             : (Math.Max(Norms.L2(qp.RowsOf(slack)), judge.Trial.Sizes.Primal), Math.Max(Norms.L2(z), judge.Trial.Sizes.Dual));
-        return Math.Sqrt(Norms.L2(work) / primalSize / (sigma * Norms.L2(slackChange) / dualSize));
+        return Math.Sqrt(qp.L2(work) / primalSize / (sigma * qp.L2(slackChange) / dualSize));
     }
 
     /// <summary>Extrapolates the argument of the proximal map, which is the whole state, by changing the solved vector that gives it.</summary>

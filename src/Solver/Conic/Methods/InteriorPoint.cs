@@ -52,7 +52,7 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
 
     public SolveMethods Method => SolveMethods.InteriorPoint;
 
-    private int Degree => sides.Pairs + (cones?.Degree ?? 0);
+    private double Degree => sides.AllPairs + (cones?.Degree ?? 0);
 
     /// <summary>The mean of s·z.</summary>
     private double Mu => (sides.Product + (cones?.Product ?? 0)) / Math.Max(Degree, 1);
@@ -154,7 +154,7 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
             return false;
         direction.Span.CopyTo(values);
         MoveEqualityDuals(1);
-        double shift = sides.Centre(values, Largest(Rms(values), LeastSize * primalSize, cones?.Spread(values) ?? 0), caution * penalty);
+        double shift = sides.Centre(values, Largest(StackedRms(values), LeastSize * primalSize, cones?.Spread(values) ?? 0), caution * penalty);
         cones?.Centre(values, shift, caution * penalty * shift * shift, Math.Sqrt(caution));
         return true;
     }
@@ -206,7 +206,7 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         ref readonly Units units = ref qp.Units;
         double dualResidual = Largest(VectorOps.MaxAbs(gradient), mu / primalSize, 1e-3 * tolerance * units.Penalty * units.Primal);
         double primalResidual = Largest(Math.Max(equalityMiss, sideMiss), mu / (penalty * primalSize), 1e-6 * tolerance * units.Primal);
-        weights.Relax(dualResidual, VectorOps.MaxAbs(qp.VariablesOf(direction)), primalResidual, VectorOps.MaxAbs(dualChange));
+        weights.Relax(dualResidual, VectorOps.MaxAbs(qp.VariablesOf(direction)), primalResidual, qp.MaxAbs(dualChange));
         return true;
     }
 
@@ -281,7 +281,7 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         VectorOps.AddScaled(1, qp.VariablesOf(totals), gradient);
         qp.A.Pass(values, new RowValues(qp.RowsOf(totals), qp.RowsOf(values)), gradient);
         primalSize = Math.Max(Rms(qp.VariablesOf(values)), LeastSize * qp.Units.Primal);
-        penalty = Math.Max(Largest(Rms(totals), pull, Rms(qp.Q)) / primalSize, 1e-6 * qp.Units.Penalty);
+        penalty = Math.Max(Largest(StackedRms(totals), pull, Rms(qp.Q)) / primalSize, 1e-6 * qp.Units.Penalty);
     }
 
     /// <summary>About what the test of optimality holds its gap to.</summary>
@@ -296,7 +296,7 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
     private void SetEqualityPulls()
     {
         Simd.For(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, values, pulls));
-        equalityMiss = VectorOps.MaxAbs(pulls) * Delta;
+        equalityMiss = qp.MaxAbs(pulls) * Delta;
     }
 
     private void MoveEqualityDuals(double step) => Simd.For(qp.Length, new MoveOnEqualities(qp.Terms, step, dualChange, equalityDuals));
@@ -304,6 +304,8 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
     private static double Largest(double a, double b, double c) => Math.Max(a, Math.Max(b, c));
 
     private static double Rms(Buffer<double> values) => Math.Sqrt(Norms.SumOfSquares(values) / values.Length);
+
+    private double StackedRms(Buffer<double> stacked) => Math.Sqrt(qp.SumOfSquares(stacked) / (qp.RowOffset + ((qp.AllRows + 7) & -8)));
 
     /// <summary>The stiffness on each equality, times its violation if there are values. Zero elsewhere.</summary>
     private readonly struct OnEqualities(Terms terms, double stiffness, Buffer<double> values, Buffer<double> result) : ILaneMap

@@ -112,8 +112,9 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
     public double Imbalance()
     {
         const double Band = 5;
-        double rowSize = Norms.L2(qp.RowsOf(products)), gradientSize = Math.Max(Norms.L2(rowSum), Math.Max(Norms.L2(px), Norms.L2(qp.Q)));
-        double ratio = Math.Sqrt(primalSquares / dualSquares) * gradientSize / rowSize;
+        double rowSize = Math.Sqrt(qp.Total(Norms.SumOfSquares(qp.RowsOf(products))));
+        double gradientSize = Math.Max(Norms.L2(rowSum), Math.Max(Norms.L2(px), Norms.L2(qp.Q)));
+        double ratio = Math.Sqrt(qp.Total(primalSquares) / dualSquares) * gradientSize / rowSize;
         (primalSquares, dualSquares) = (0, 0);
         return Math.Sqrt(ratio / Math.Clamp(ratio, 1 / Band, Band));
     }

@@ -16,7 +16,7 @@ internal sealed class Sides
 
     // The first sides are the capped ones, and their second pairs follow the last side.
     private readonly Buffer<double> s, z, ds, dz, targets;
-    private int count, capped;
+    private int count, capped, ofVariables;
 
     public Sides(ScaledQp qp, Workspace workspace)
     {
@@ -31,8 +31,11 @@ internal sealed class Sides
 
     public int Pairs => count + capped;
 
+    /// <summary>The pairs of all ranks.</summary>
+    public double AllPairs { get; private set; }
+
     /// <summary>⟨s, z⟩.</summary>
-    public double Product => VectorOps.Dot(s.Span[..Pairs], z.Span[..Pairs]);
+    public double Product => qp.Total(VectorOps.Dot(Own(s), Own(z)));
 
     public static long Bytes(ScaledQp qp) => 4L * (qp.Length - qp.Rows + qp.PlainRows) * (4 + 11 * 8) + 1024;
 
@@ -59,6 +62,11 @@ internal sealed class Sides
                 Add(i, 1, terms.SoftUpper[i], 1 / terms.SoftWeight[i]);
             }
         }
+
+        ofVariables = count;
+        while (qp.FirstOwn > 0 && ofVariables > 0 && owner[ofVariables - 1] >= qp.RowOffset)
+            ofVariables--;
+        AllPairs = qp.Total(Own(s).Length);
     }
 
     /// <summary>Adds each side's pull towards its limit to a least-squares problem for the first point. Far limits pull less.</summary>
@@ -83,6 +91,7 @@ internal sealed class Sides
             shift = Math.Max(shift, -s[k]);
         }
 
+        shift = qp.Most(shift);
         double mu = penalty * shift * shift;
         for (int k = 0; k < capped; k++)
         {
@@ -124,7 +133,7 @@ internal sealed class Sides
             curvature[owner[k]] += weights[k] = 1 / resistance;
         }
 
-        return miss;
+        return qp.Most(miss);
     }
 
     /// <summary>Aims at s·z = 0.</summary>
@@ -152,10 +161,11 @@ internal sealed class Sides
         for (int k = 0; k < capped; k++)
             dz[count + k] = -dz[k];
         Simd.For(Pairs, new SlackChange(s, z, dz, targets, ds));
-        return (1 / Simd.Max(Pairs, new Shrinking(s, ds)), 1 / Simd.Max(Pairs, new Shrinking(z, dz)));
+        return (1 / qp.Most(Simd.Max(Pairs, new Shrinking(s, ds))), 1 / qp.Most(Simd.Max(Pairs, new Shrinking(z, dz))));
     }
 
-    public double ProductAfter(double primalStep, double dualStep) => Simd.Sum(Pairs, new MovedProduct(s, z, ds, dz, primalStep, dualStep));
+    public double ProductAfter(double primalStep, double dualStep) =>
+        qp.Total(Simd.Sum(Own(s).Length, new MovedProduct(Own(s), Own(z), Own(ds), Own(dz), primalStep, dualStep)));
 
     public void Move(double primalStep, double dualStep)
     {
@@ -186,6 +196,9 @@ internal sealed class Sides
         for (int k = capped; k < count; k++)
             duals[owner[k]] += compliances[k] > 0 ? 0 : signs[k] * z[k];
     }
+
+    /// <summary>The pairs that this rank counts in a sum: all on the first rank, and on the others those of the rows.</summary>
+    private Buffer<double> Own(Buffer<double> pairs) => qp.FirstOwn == 0 ? pairs.Slice(0, Pairs) : pairs.Slice(ofVariables, count - ofVariables);
 
     /// <summary>A row of zeros that meets its limits. Its slack cannot move, so its multiplier would only grow.</summary>
     [MethodImpl(Jit.Inline)]

@@ -59,8 +59,7 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
     private bool IsProof(double pointSize)
     {
         Terms terms = qp.Terms;
-        double support = 0, magnitude = 0, largest = 0, unmatched = 0, tolerated = 0, boundTerms = 0;
-        int summands = 0;
+        double support = 0, magnitude = 0, largest = 0, unmatched = 0, tolerated = 0, boundTerms = 0, summands = 0;
         for (int i = qp.RowOffset; i < qp.Length; i++)
         {
             double y = Candidate[i], limit = PushedLimit(i, y);
@@ -72,6 +71,12 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
             largest = Math.Max(largest, Math.Abs(y));
             tolerated += tolerance * qp.Scale[i] * Math.Abs(y);
             summands++;
+        }
+
+        if (qp.Ranks is { } ranks)
+        {
+            ReadOnlySpan<double> all = ranks.Combine([support, magnitude, tolerated, summands], [largest]);
+            (support, magnitude, tolerated, summands, largest) = (all[0], all[1], all[2], all[3], all[4]);
         }
 
         image.Span.Clear();
@@ -121,7 +126,7 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
                 blocked = Math.Max(blocked, Math.Abs(Candidate[i]));
         }
 
-        if (!IsNegligible(blocked, largest, slope))
+        if (!IsNegligible(qp.Most(blocked), largest, slope))
             return false;
 
         // Each row of P is held to its own size, so a variable with a little curvature is not taken for one with none.
@@ -190,6 +195,9 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
             }
         }
 
+        support = qp.Total(support);
+        qp.Ranks?.Sum(image);
+        qp.Ranks?.Sum(qp.VariablesOf(termSizes));
         for (int j = 0; j < qp.Variables; j++)
         {
             double bound = image[j] > 0 ? terms.Upper[j] : terms.Lower[j];
@@ -221,7 +229,8 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
             slope += qp.Q[j] * d + qp.Terms.L1[j] * Math.Abs(d);
         }
 
-        for (int i = 0; i < qp.Rows; i++)
+        bool isBlocked = false;
+        for (int i = 0; i < qp.Rows && !isBlocked; i++)
         {
             MatrixRow row = qp.A.Row(i);
             double motion = 0, size = 0;
@@ -234,10 +243,9 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
 
             denoised[qp.RowOffset + i] = motion;
             termSizes[qp.RowOffset + i] = EntryChange * size;
-            if (Math.Abs(motion) > EntryChange * size && IsLimited(qp.RowOffset + i, up: motion > 0))
-                return false;
+            isBlocked = Math.Abs(motion) > EntryChange * size && IsLimited(qp.RowOffset + i, up: motion > 0);
         }
 
-        return slope < 0 && qp.Cones?.Allow(denoised, termSizes) != false;
+        return !qp.Any(isBlocked) && slope < 0 && qp.Cones?.Allow(denoised, termSizes) != false;
     }
 }

@@ -15,7 +15,9 @@ internal sealed class ExactProducts(ScaledQp qp, Workspace workspace)
     /// <summary>No allowance exceeds this share of the data or of Px, so that a diverging point or multiplier excuses nothing.</summary>
     public const double LargestAllowance = 1e-7;
 
-    private readonly Buffer<ExactSum> gradientSums = workspace.ReserveUncleared<ExactSum>(qp.Variables);
+    /// <summary>The gradient, and after it the objective.</summary>
+    private readonly Buffer<ExactSum> gradientSums = workspace.ReserveUncleared<ExactSum>(qp.Variables + 1);
+    private readonly Buffer<double> message = qp.Ranks is null ? default : workspace.ReserveUncleared<double>(2 * (qp.Variables + 1));
 
     /// <summary>Stacked: for each entry of the gradient, and for each row's value.</summary>
     public Buffer<double> Allowances { get; } = qp.NewUncleared();
@@ -33,10 +35,12 @@ internal sealed class ExactProducts(ScaledQp qp, Workspace workspace)
         Allowances.Span.Clear();
         Tails.Span.Clear();
         double objectiveSlope = qp.Units.Slope + sizes.LargestPull;
-        ExactSum objective = default;
-        objective.Add(qp.Constant);
+        ref ExactSum objective = ref gradientSums[qp.Variables];
         for (int i = qp.RowOffset; i < qp.RowOffset + qp.Rows; i++)
             objective.Add(AddRow(i, point, duals[i], sizes.Largest));
+        qp.Ranks?.SumExactly(gradientSums, message);
+        qp.Ranks?.Sum(qp.VariablesOf(Allowances));
+        objective.Add(qp.Constant);
         for (int j = 0; j < qp.Variables; j++)
         {
             ExactSum pull = Pull(j, point, out double pullTerms);

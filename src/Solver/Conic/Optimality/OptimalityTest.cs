@@ -80,7 +80,7 @@ internal sealed class OptimalityTest(ScaledQp qp, Workspace workspace, double to
     private bool HasDiverged()
     {
         const double BeyondData = 1e4, BeyondSlope = 1e9;
-        return sizes.Largest > BeyondData * qp.Units.Primal && VectorOps.MaxAbs(qp.RowsOf(Duals)) > BeyondSlope * sizes.LargestNet
+        return sizes.Largest > BeyondData * qp.Units.Primal && qp.MaxAbs(qp.RowsOf(Duals)) > BeyondSlope * sizes.LargestNet
             && sizes.LargestPull > BeyondData * sizes.LargestNet;
     }
 
@@ -127,7 +127,17 @@ internal sealed class OptimalityTest(ScaledQp qp, Workspace workspace, double to
             where TV : struct, ILanes<TV, double>
         {
             OfRows<TV>();
+            if (owner.qp.Ranks is { } ranks)
+                PoolRows(ranks);
             OfVariables<TV>();
+        }
+
+        private void PoolRows(Ranks ranks)
+        {
+            ReadOnlySpan<double> all = ranks.Combine([Weighted, rowTerms], [Primal]);
+            Weighted = Slackness = all[0];
+            rowTerms = all[1];
+            Primal = all[2];
         }
 
         /// <summary>A row's floor is 1 in the user's units, which is its scale here, or the point's own floor if that is less.</summary>

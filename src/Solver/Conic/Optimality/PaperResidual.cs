@@ -10,12 +10,18 @@ internal sealed class PaperResidual(ScaledQp qp, OptimalityTest trial, double to
         Buffer<double> x, Buffer<double> px, Buffer<double> v, Buffer<double> products, Buffer<double> slack, Buffer<double> z, bool required)
     {
         Terms terms = qp.Terms;
-        double misses = 0, limits = 0, objective = qp.Constant;
+        double misses = 0, limits = 0, softCost = 0;
         for (int i = qp.RowOffset; i < qp.Length; i++)
         {
             double miss = products[i] - slack[i], limit = double.IsFinite(terms.Upper[i]) ? terms.Upper[i] : terms.Lower[i];
             misses += miss * miss;
             limits = double.IsFinite(limit) ? limits + limit * limit : limits;
+        }
+
+        if (qp.Ranks is { } ranks)
+        {
+            ReadOnlySpan<double> all = ranks.Combine([misses, limits], []);
+            (misses, limits) = (all[0], all[1]);
         }
 
         double primal = Math.Sqrt(misses) / (1 + Math.Sqrt(limits));
@@ -25,10 +31,11 @@ internal sealed class PaperResidual(ScaledQp qp, OptimalityTest trial, double to
         {
             double excess = terms.Excess(i, Lane<double>.Of(products[i])).Sum();
             weights[i] = z[i] + terms.SoftWeight[i] * excess;
-            objective += terms.SoftWeight[i] * excess * excess / 2;
+            softCost += terms.SoftWeight[i] * excess * excess / 2;
             trial.Duals[i] = z[i];
         }
 
+        double objective = qp.Constant + qp.Total(softCost);
         Buffer<double> residual = trial.Gradient;
         for (int j = 0; j < qp.RowOffset; j++)
         {

@@ -43,6 +43,8 @@ internal struct PointSizes
     {
         var sums = new Sums(qp, point, duals, px, rowPulls);
         Simd.Run<Sums, double>(ref sums);
+        if (qp.Ranks is { } ranks)
+            sums.Pool(ranks);
         if (qp.Cones is { } cones)
         {
             sums.Distances += Norms.SquaredDistance(cones.Of(point), cones.Apex);
@@ -60,10 +62,10 @@ internal struct PointSizes
 
         // The rows of A have about unit length, so its columns are at most √m long.
         double primalRounding = ExactProducts.MostRounding * Math.Sqrt(sums.Values);
-        double gradientTerms = units.Curvature * Math.Sqrt(qp.Variables * sums.Values) + Math.Sqrt(qp.Rows * sums.Multipliers);
+        double gradientTerms = units.Curvature * Math.Sqrt(qp.Variables * sums.Values) + Math.Sqrt(qp.AllRows * sums.Multipliers);
         return new PointSizes
         {
-            Objective = sums.Objective,
+            Objective = sums.Objective + sums.SoftCost,
             CentreCost = qp.HasL1 ? Norms.L1(qp.VariablesOf(qp.Terms.Centre), qp.VariablesOf(qp.Terms.L1)) : 0,
             Primal = primal,
             Dual = dual,
@@ -84,7 +86,7 @@ internal struct PointSizes
     /// <summary>Sums of squares, but for the objective, the largest magnitudes and the count of the values that have a limit.</summary>
     private struct Sums(ScaledQp qp, Buffer<double> point, Buffer<double> duals, Buffer<double> px, Buffer<double> rowPulls) : ILaneKernel<double>
     {
-        public double Objective, Values, Largest, LargestPull, LargestNet, Terms, NetTerms, Multipliers, Distances, Limited;
+        public double Objective, SoftCost, Values, Largest, LargestPull, LargestNet, Terms, NetTerms, Multipliers, Distances, Limited;
 
         [MethodImpl(Jit.Hot)]
         public void Run<TV>()
@@ -93,6 +95,15 @@ internal struct PointSizes
             OfVariables<TV>();
             OfRows<TV>();
             OfLimits<TV>();
+        }
+
+        /// <summary>Adds the other ranks' rows, and makes sure that they are judged at the same x.</summary>
+        public void Pool(Ranks ranks)
+        {
+            double ofX = Fingerprint.Of(qp.VariablesOf(point)).And(qp.VariablesOf(px)).Value;
+            ReadOnlySpan<double> all = ranks.Combine([SoftCost, Multipliers, Distances, Limited], [ofX, -ofX]);
+            (SoftCost, Multipliers, Distances, Limited) = (all[0], all[1], all[2], all[3]);
+            Ranks.RequireInStep(all[4..]);
         }
 
         [MethodImpl(Jit.Hot)]
@@ -155,7 +166,7 @@ internal struct PointSizes
                 multipliers += y * y;
             }
 
-            Objective += softCosts.Sum() / 2;
+            SoftCost = softCosts.Sum() / 2;
             Multipliers = multipliers.Sum();
         }
 
@@ -166,7 +177,7 @@ internal struct PointSizes
         {
             Terms terms = qp.Terms;
             TV squares = default, limited = default;
-            for (nint i = 0; i < qp.Length; i += TV.Count)
+            for (nint i = qp.FirstOwn; i < qp.Length; i += TV.Count)
             {
                 TV value = point.Load<TV>(i), distance = TV.Max(Finite(value - terms.Lower.Load<TV>(i)), Finite(terms.Upper.Load<TV>(i) - value));
                 if (qp.HasL1)

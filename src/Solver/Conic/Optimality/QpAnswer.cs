@@ -47,7 +47,7 @@ internal sealed class QpAnswer(ScaledQp qp, Workspace workspace)
     {
         certificateLength = ofRows ? m : n;
         Scaling.Apply(PartOf(stacked, ofRows), PartOf(qp.Scale, ofRows), ofRows ? 1 : -1, Certificate);
-        double largest = VectorOps.MaxAbs(Certificate);
+        double largest = qp.Most(VectorOps.MaxAbs(Certificate));
         foreach (ref double entry in Certificate)
             entry /= largest;
     }

@@ -68,7 +68,7 @@ internal sealed class QpJudge
     {
         if (SawFeasible || !(nearProofReach > Nearby))
             return false;
-        VectorOps.Rescale(1 / VectorOps.MaxAbs(qp.RowsOf(nearProof)), qp.RowsOf(nearProof));
+        VectorOps.Rescale(1 / qp.MaxAbs(qp.RowsOf(nearProof)), qp.RowsOf(nearProof));
         ProofRepair.Apply(qp, system, nearProof, curvature: earlierDuals, work: earlierPoint);
         return ProveInfeasible(nearProof);
     }
@@ -85,7 +85,7 @@ internal sealed class QpJudge
 
     private SolveStatus SeekCertificate()
     {
-        bool infeasible = !SawFeasible && certificates.ProveInfeasible(Trial.Duals, earlierDuals, VectorOps.MaxAbs(Trial.Point));
+        bool infeasible = !SawFeasible && certificates.ProveInfeasible(Trial.Duals, earlierDuals, qp.MaxAbs(Trial.Point));
         if (!SawFeasible && certificates.LastReach > nearProofReach)
         {
             nearProofReach = certificates.LastReach;

@@ -50,7 +50,7 @@ internal sealed class LooseLimits(ScaledQp qp)
         }
 
         qp.NoteNewVectors();
-        return Count > before;
+        return qp.Any(Count > before);
 
         bool IsLoose(double limit, double scale) =>
             double.IsFinite(limit) && limit > least * scale && limit > (limit >= Huge * scale ? FarIfHuge : Far) * typical;
@@ -63,7 +63,7 @@ internal sealed class LooseLimits(ScaledQp qp)
         int before = Count;
         for (int i = 0; i < qp.Length; i++)
             Restore(i, lower: point[i] < lowers[i], upper: point[i] > uppers[i]);
-        return Count < before;
+        return HasRestored(before);
     }
 
     /// <summary>Brings back the limits that a stacked direction leads to.</summary>
@@ -71,16 +71,25 @@ internal sealed class LooseLimits(ScaledQp qp)
     public bool RestoreAhead(Buffer<double> direction)
     {
         int before = Count;
-        double least = LeastMotion * VectorOps.MaxAbs(direction);
+        double least = LeastMotion * qp.MaxAbs(direction);
         for (int i = 0; i < qp.Length; i++)
             Restore(i, lower: direction[i] < -least, upper: direction[i] > least);
-        return Count < before;
+        return HasRestored(before);
     }
 
     public void RestoreAll()
     {
         for (int i = 0; Count > 0; i++)
             Restore(i, lower: true, upper: true);
+        if (qp.Ranks is not null)
+            qp.NoteNewVectors();
+    }
+
+    /// <summary>The units are of all ranks' limits, so a rank that has restored none must renew them too.</summary>
+    private bool HasRestored(int countBefore)
+    {
+        qp.NoteNewVectors();
+        return qp.Any(Count < countBefore);
     }
 
     private void Exchange(ref double limit, ref double kept, double absent)
@@ -116,14 +125,14 @@ internal sealed class LooseLimits(ScaledQp qp)
     {
         Terms terms = qp.Terms;
         GeometricMean near = default, moderate = default;
-        for (int i = 0; i < qp.Length; i++)
+        for (int i = qp.FirstOwn; i < qp.Length; i++)
         {
             Add(terms.Upper[i], qp.Scale[i], isOutward: terms.Upper[i] > Math.Max(terms.Lower[i], 0));
             Add(terms.Lower[i], qp.Scale[i], isOutward: terms.Lower[i] < Math.Min(terms.Upper[i], 0));
             near.Add(terms.SoftLower[i] > 0 ? terms.SoftLower[i] : Math.Min(terms.SoftUpper[i], 0));
         }
 
-        return near.ValueOr(moderate.ValueOr(0));
+        return qp.Pooled(near).ValueOr(qp.Pooled(moderate).ValueOr(0));
 
         void Add(double limit, double scale, bool isOutward)
         {

@@ -34,7 +34,9 @@ internal sealed class Reduction(ScaledQp qp, Workspace workspace, double toleran
     {
         implied.Clear();
         IsRelaxed = false;
-        for (int pass = 0, seen = -1; pass < MostPasses && implied.Count > seen; pass++)
+
+        // A bound drawn from one rank's row would be unknown to the others.
+        for (int pass = 0, seen = -1; qp.Ranks is null && pass < MostPasses && implied.Count > seen; pass++)
         {
             seen = implied.Count;
             for (int i = qp.RowOffset; i < qp.RowOffset + qp.Rows; i++)

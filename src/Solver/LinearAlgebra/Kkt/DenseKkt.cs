@@ -4,7 +4,8 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 
 /// <summary>
 /// The Cholesky factor of H, kept up to date by rank-one changes. It can be restricted to the variables that are
-/// expected to move, which for an ℓ1 problem is little more than the support of x.
+/// expected to move, which for an ℓ1 problem is little more than the support of x. With rows spread over ranks, every rank
+/// has the whole factor: the ranks sum their parts of H, or pass round the rows of an update.
 /// </summary>
 internal sealed class DenseKkt : KktSystem
 {
@@ -19,7 +20,7 @@ internal sealed class DenseKkt : KktSystem
     private readonly StopSignal stop;
     private readonly Buffer<double> storage, panelStorage, factored, packed, weights;
     private readonly Buffer<int> kept, placeOf;
-    private int order, updates;
+    private int order, updates, queued;
     private double factoredRho = double.NaN;
 
     public DenseKkt(KktMatrices kkt, ComputeContext context)
@@ -27,7 +28,7 @@ internal sealed class DenseKkt : KktSystem
         (this.kkt, algebra, stop) = (kkt, context.Algebra, context.Stop);
         Workspace workspace = context.Workspace;
         storage = workspace.ReserveUncleared<double>((long)Stride(kkt.Variables) * kkt.Variables);
-        panelStorage = workspace.ReserveUncleared<double>((long)Stride(kkt.Variables) * Math.Clamp(kkt.Rows, UpdatesAtOnce, PanelRows));
+        panelStorage = workspace.ReserveUncleared<double>((long)Stride(kkt.Variables) * Math.Clamp(kkt.AllRows, UpdatesAtOnce, PanelRows));
         (factored, packed, weights) = (kkt.NewStacked(), kkt.NewOverVariables(), workspace.ReserveUncleared<double>(UpdatesAtOnce));
         (kept, placeOf) = (workspace.ReserveUncleared<int>(kkt.Variables), workspace.ReserveUncleared<int>(kkt.Variables));
         order = kkt.Variables;
@@ -57,7 +58,7 @@ internal sealed class DenseKkt : KktSystem
     public override bool Factor(Buffer<double> curvature, double rho)
     {
         bool usable = rho == factoredRho;
-        if (usable && Bits(curvature).SequenceEqual(Bits(factored)))
+        if (usable && !kkt.Any(!Bits(curvature).SequenceEqual(Bits(factored))))
             return true;
         Forget();
         if (!(usable && TryUpdate(curvature)) && !FactorAfresh(curvature, rho))
@@ -113,80 +114,176 @@ internal sealed class DenseKkt : KktSystem
 
     private bool FactorAfresh(Buffer<double> curvature, double rho)
     {
+        // A rank with no rows to add would not poll below.
+        if (kkt.Ranks is not null && stop.IsRaised)
+            return false;
         DenseView l = L;
         updates = 0;
+        bool countsVariables = kkt.FirstOwn == 0;
         for (int k = 0; k < order; k++)
         {
             int j = IsRestricted ? kept[k] : k;
-            if (kkt.P.Rows == 0)
+            if (kkt.P.Rows == 0 || !countsVariables)
                 l.Column(k).Span[k..].Clear();
             else
-                Gather(kkt.P.Dense.Row(j), 1, Padded(storage, k), k);
-            l[k, k] += rho + curvature[j];
+                WriteRow(kkt.P, j, Padded(storage, k), k);
+            if (countsVariables)
+                l[k, k] += rho + curvature[j];
         }
 
-        var panel = new DenseView(panelStorage, order, Math.Min(kkt.Rows, PanelRows), l.Stride);
+        if (!AddRows(kkt.RowsOf(curvature)))
+            return false;
+        kkt.Ranks?.SumLower(l, panelStorage);
+        return algebra.Cholesky(l, stop);
+    }
+
+    /// <summary>Adds A'·C·A to the lower triangle. False if the solve was stopped.</summary>
+    private bool AddRows(Buffer<double> curvature)
+    {
+        var panel = new DenseView(panelStorage, order, Math.Min(kkt.Rows, PanelRows), Stride(order));
         for (int i = 0, filled = 0; i < kkt.Rows; i++)
         {
-            if (curvature[kkt.RowOffset + i] is > 0 and double weight)
-                Gather(kkt.A.Dense.Row(i), Math.Sqrt(weight), Padded(panelStorage, filled++), 0);
+            if (curvature[i] > 0 && kkt.A.IsDense)
+                Gather(kkt.A.Dense.Row(i), Math.Sqrt(curvature[i]), Padded(panelStorage, filled++), 0);
+            else if (curvature[i] > 0)
+                AddSparseRow(kkt.A.Row(i), curvature[i]);
             if (filled < panel.Columns && (filled == 0 || i < kkt.Rows - 1))
                 continue;
             if (stop.IsRaised)
                 return false;
-            algebra.Syrk(false, 1, panel.Block(0, 0, order, filled), 1, l);
+            algebra.Syrk(false, 1, panel.Block(0, 0, order, filled), 1, L);
             filled = 0;
         }
 
-        return algebra.Cholesky(l, stop);
+        return true;
+    }
+
+    /// <summary>A row's columns ascend, so its later entries fall below the diagonal.</summary>
+    private void AddSparseRow(MatrixRow row, double weight)
+    {
+        DenseView l = L;
+        for (int a = 0; a < row.Length; a++)
+        {
+            int column = PlaceOf(row.Column(a));
+            for (int b = a; b < row.Length && column >= 0; b++)
+            {
+                if (PlaceOf(row.Column(b)) is >= 0 and int place)
+                    l[place, column] += weight * row.Value(a) * row.Value(b);
+            }
+        }
     }
 
     /// <summary>Applies the increases first, so that the matrix is definite all the way.</summary>
     private bool TryUpdate(Buffer<double> curvature)
     {
-        int changes = (int)Simd.Sum(kkt.Length, new Differs(curvature, factored)), active = Norms.CountNonzeros(kkt.RowsOf(curvature));
+        double changes = kkt.Total(Simd.Sum(kkt.Length - kkt.FirstOwn, new Differs(kkt.OwnOf(curvature), kkt.OwnOf(factored))));
+        double active = kkt.Total(Norms.CountNonzeros(kkt.RowsOf(curvature)));
 
         // An update reads and writes the whole factor, and so runs several times slower per operation than a factorization.
-        if (changes > 1 + (order / 3.0 + active) / 8 || (updates += changes) > MostUpdates)
+        if (changes > 1 + (order / 3.0 + active) / 8 || (updates += (int)changes) > MostUpdates)
             return false;
-        var vectors = new DenseView(panelStorage, order, UpdatesAtOnce, Stride(order));
-        int filled = 0;
-        for (int sign = 1; sign >= -1; sign -= 2)
-        {
-            for (int i = 0; i < kkt.Length; i++)
-            {
-                if ((i += Bits(curvature)[i..].CommonPrefixLength(Bits(factored)[i..])) == kkt.Length)
-                    break;
-                double change = curvature[i] - factored[i];
-                if (change * sign <= 0 || !TryWriteNormal(i, Padded(panelStorage, filled)))
-                    continue;
-                weights[filled++] = change;
-                if (filled < UpdatesAtOnce)
-                    continue;
-                if (stop.IsRaised || !CholeskyUpdate.Apply(L, vectors, weights))
-                    return false;
-                filled = 0;
-            }
-        }
-
-        return CholeskyUpdate.Apply(L, vectors.Block(0, 0, order, filled), weights);
+        queued = 0;
+        return QueueChanges(curvature, 1) && QueueChanges(curvature, -1) && ApplyQueue();
     }
 
-    /// <summary>The gradient of a stacked value: a row of A or a unit vector. False for a variable that is left out.</summary>
-    [MethodImpl(Jit.Inline)]
-    private bool TryWriteNormal(int i, Buffer<double> vector)
+    /// <summary>Queues the changes of one sign, rank after rank. Each rank leaves zeros for the others' changes.</summary>
+    private bool QueueChanges(Buffer<double> curvature, int sign)
     {
-        if (i >= kkt.RowOffset && i < kkt.RowOffset + kkt.Rows)
+        int own = 0;
+        for (int i = kkt.FirstOwn; kkt.Ranks is not null && (i = NextChange(curvature, sign, i)) < kkt.Length; i++)
+            own++;
+        (int before, int after) = kkt.Ranks?.CountOthers(own) ?? default;
+        if (!QueueZeros(before))
+            return false;
+        for (int i = kkt.FirstOwn; (i = NextChange(curvature, sign, i)) < kkt.Length; i++)
         {
-            Gather(kkt.A.Dense.Row(i - kkt.RowOffset), 1, vector, 0);
-            return true;
+            WriteNormal(i, Padded(panelStorage, queued));
+            if (!Queue(curvature[i] - factored[i]))
+                return false;
         }
 
-        if (i >= kkt.Variables || (IsRestricted && placeOf[i] < 0))
-            return false;
-        vector.Span.Clear();
-        vector[IsRestricted ? placeOf[i] : i] = 1;
+        return QueueZeros(after);
+    }
+
+    /// <summary>The first stacked value from <paramref name="i"/> on that is in the factor, and whose curvature has changed with this sign.</summary>
+    private int NextChange(Buffer<double> curvature, int sign, int i)
+    {
+        for (; (i += Bits(curvature)[i..].CommonPrefixLength(Bits(factored)[i..])) < kkt.Length; i++)
+        {
+            bool isInFactor = i < kkt.Variables ? PlaceOf(i) >= 0 : i >= kkt.RowOffset && i < kkt.RowOffset + kkt.Rows;
+            if (isInFactor && !((curvature[i] - factored[i]) * sign <= 0))
+                break;
+        }
+
+        return i;
+    }
+
+    private bool QueueZeros(int count)
+    {
+        for (int k = 0; k < count; k++)
+        {
+            Padded(panelStorage, queued).Span.Clear();
+            if (!Queue(0))
+                return false;
+        }
+
         return true;
+    }
+
+    private bool Queue(double weight)
+    {
+        weights[queued++] = weight;
+        return queued < UpdatesAtOnce || (!stop.IsRaised && ApplyQueue());
+    }
+
+    private bool ApplyQueue()
+    {
+        var vectors = new DenseView(panelStorage, order, queued, Stride(order));
+        if (kkt.Ranks is { } ranks && queued > 0)
+        {
+            ranks.Sum(panelStorage.Slice(0, queued * vectors.Stride));
+            ranks.Sum(weights.Slice(0, queued));
+        }
+
+        queued = 0;
+        return CholeskyUpdate.Apply(L, vectors, weights);
+    }
+
+    /// <summary>The gradient of a stacked value: a row of A or a unit vector.</summary>
+    private void WriteNormal(int i, Buffer<double> vector)
+    {
+        if (i >= kkt.RowOffset)
+        {
+            WriteRow(kkt.A, i - kkt.RowOffset, vector, 0);
+            return;
+        }
+
+        vector.Span.Clear();
+        vector[PlaceOf(i)] = 1;
+    }
+
+    /// <summary>Negative for a variable that is left out.</summary>
+    [MethodImpl(Jit.Inline)]
+    private int PlaceOf(int variable) => IsRestricted ? placeOf[variable] : variable;
+
+    /// <summary>As <see cref="Gather"/>, from a dense or a sparse row.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void WriteRow(RowMatrix matrix, int i, Buffer<double> destination, int first)
+    {
+        if (matrix.IsDense)
+            Gather(matrix.Dense.Row(i), 1, destination, first);
+        else
+            Scatter(matrix.Row(i), destination);
+    }
+
+    private void Scatter(MatrixRow row, Buffer<double> destination)
+    {
+        destination.Span.Clear();
+        for (int k = 0; k < row.Length; k++)
+        {
+            if (PlaceOf(row.Column(k)) is >= 0 and int place)
+                destination[place] = row.Value(k);
+        }
     }
 
     /// <summary>destination[k] = factor · source[the k-th kept variable], from k = <paramref name="first"/> on.</summary>

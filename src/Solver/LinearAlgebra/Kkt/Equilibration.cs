@@ -42,8 +42,8 @@ internal sealed class Equilibration(KktMatrices kkt)
 
             for (int j = 0; j < kkt.Variables; j++)
                 factors[j] = 1 / squares[j];
-            RoundRoots(kkt.VariablesOf(factors), kkt.Variables);
-            RoundRoots(kkt.RowsOf(factors), kkt.Rows);
+            RoundRoots(kkt.VariablesOf(factors), kkt.Variables, ofRows: false);
+            RoundRoots(kkt.RowsOf(factors), kkt.Rows, ofRows: true);
             ScaleMatrices();
         }
 
@@ -64,11 +64,13 @@ internal sealed class Equilibration(KktMatrices kkt)
     /// Rounds the square roots about their common size. Values that are nearly equal then get the same power of two,
     /// where plain rounding could part them by a factor 2.
     /// </summary>
-    private static void RoundRoots(Buffer<double> values, int count)
+    private void RoundRoots(Buffer<double> values, int count, bool ofRows)
     {
         values.Span[count..].Clear();
         GeometricMean mean = default;
         mean.Add(values);
+        if (ofRows)
+            mean = kkt.Pooled(mean);
         Simd.For(values.Length, new RoundRoot(values, Math.Sqrt(mean.ValueOr(1))));
     }
 
@@ -118,6 +120,7 @@ internal sealed class Equilibration(KktMatrices kkt)
     private double MeasureColumns()
     {
         NormaliseRows();
+        kkt.Ranks?.Sum(columnSizes);
         int n = kkt.Variables;
         for (int j = 0; j < n; j++)
             (columnSizes[j], curvatures[j]) = (columnSizes[j] * squares[j], kkt.DiagonalOfP[j] > 0 ? kkt.DiagonalOfP[j] * squares[j] : 0);

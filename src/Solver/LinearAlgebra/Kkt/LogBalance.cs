@@ -22,6 +22,8 @@ internal static class LogBalance
             counts.Span.Clear();
             for (int i = 0; i < kkt.Rows; i++)
                 AddRow(kkt.A.Row(i), logs, excess, counts);
+            kkt.Ranks?.Sum(excess);
+            kkt.Ranks?.Sum(counts);
             AddDiagonal(kkt, logs, excess, counts);
             moved = 0;
             for (int j = 0; j < kkt.Variables; j++)

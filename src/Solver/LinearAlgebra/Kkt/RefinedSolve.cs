@@ -69,22 +69,22 @@ internal sealed class RefinedSolve(KktMatrices kkt, KktSystem system, Workspace 
             Residual(direction, image, image);
             for (int j = 0; j < k; j++)
             {
-                double overlap = VectorOps.Dot(image, Slot(images, j));
+                double overlap = kkt.Dot(image, Slot(images, j));
                 VectorOps.AddScaled(-overlap, Slot(images, j), image);
                 VectorOps.AddScaled(-overlap, Slot(directions, j), direction);
             }
 
-            double length = Norms.L2(image), before = error;
+            double length = kkt.L2(image), before = error;
             if (!(length > 0))
                 return;
             VectorOps.Rescale(1 / length, image);
             VectorOps.Rescale(1 / length, direction);
 
             // The image is that of minus the direction.
-            double step = -VectorOps.Dot(residual, image);
+            double step = -kkt.Dot(residual, image);
             VectorOps.AddScaled(step, direction, solution);
             VectorOps.AddScaled(step, image, residual);
-            error = VectorOps.MaxAbs(residual);
+            error = kkt.MaxAbs(residual);
             if (!IsPatient && error > SlowProgress * before)
                 return;
         }
@@ -101,7 +101,7 @@ internal sealed class RefinedSolve(KktMatrices kkt, KktSystem system, Workspace 
         kkt.A.Pass(solution, new RowResiduals(kkt.RowsOf(solution), kkt.RowsOf(curvature), kkt.RowsOf(wanted), penalty, rows), sums);
         if (kkt.Blocks is { IsActive: true } blocks)
             blocks.AddProduct(-penalty, solution, rows);
-        return Math.Max(Simd.Max(kkt.RowOffset, new VariableResiduals(solution, curvature, rho, wanted, sums, result)), VectorOps.MaxAbs(rows));
+        return Math.Max(Simd.Max(kkt.RowOffset, new VariableResiduals(solution, curvature, rho, wanted, sums, result)), kkt.MaxAbs(rows));
     }
 
     private readonly struct RowResiduals(

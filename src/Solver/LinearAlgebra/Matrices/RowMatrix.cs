@@ -24,6 +24,7 @@ internal sealed unsafe class RowMatrix
     public RowMatrix(RowMatrix shape, ComputeContext context)
     {
         (Rows, Columns) = (shape.Rows, shape.Columns);
+        Ranks = shape.Ranks;
         single = new SingleRows(context.Workspace, Rows, Columns, context.Options.Threads);
         shared = SharedRows.IfWorthwhile(this, single.Entries / 2, context);
     }
@@ -40,15 +41,22 @@ internal sealed unsafe class RowMatrix
 
     public Buffer<double> Values { get; }
 
+    /// <summary>Set if these rows are one rank's share. A sum of rows is then over all ranks, into a vector that is the same on all.</summary>
+    public Ranks? Ranks { get; set; }
+
     /// <summary>sum += Σ rule(i, a_i·x) · a_i.</summary>
     [MethodImpl(Jit.Inline)]
     public void Pass<TRule>(Buffer<double> x, TRule rule, Buffer<double> sum)
         where TRule : unmanaged, IRowRule
     {
+        if (Ranks is { IsFirst: false })
+            OverColumns(sum).Clear();
         if (shared is null)
             Pass(0, Rows, x.Start, rule, sum.Start, 0);
         else
             shared.Pass(x.Start, rule, sum.Start);
+        if (sum.Length > 0)
+            Ranks?.Sum(OverColumns(sum));
     }
 
     [MethodImpl(Jit.Inline)]
@@ -58,10 +66,13 @@ internal sealed unsafe class RowMatrix
     [MethodImpl(Jit.Inline)]
     public void AddRows(Buffer<double> weights, Buffer<double> sum)
     {
+        if (Ranks is { IsFirst: false })
+            OverColumns(sum).Clear();
         if (shared is null)
             AddRows(0, Rows, weights.Start, sum.Start, 0);
         else
             shared.AddRows(weights.Start, sum.Start);
+        Ranks?.Sum(OverColumns(sum));
     }
 
     public void Pass<TRule>(int first, int end, double* x, TRule rule, double* sum, int worker)
@@ -125,6 +136,8 @@ internal sealed unsafe class RowMatrix
             return -1;
         return IsDense ? i * (Dense.Stride + 1) : Sparse.Find(i, i);
     }
+
+    private Span<double> OverColumns(Buffer<double> sum) => sum.Span[..Math.Min(sum.Length, Columns)];
 
     private readonly struct ScaleRow(double* row, double rowFactor, double* columnFactors) : ILaneMap
     {
