@@ -17,9 +17,7 @@ internal static class SpreadComposite
             trial.Join(ranks);
             return options with { MemoryLimitBytes = (long)-ranks.Most(-(options.MemoryLimitBytes ?? Solver.DefaultMemoryLimit)) };
         });
-        var solver = new CompositeSolver(problem, agreed);
-        solver.Context.Join(ranks);
-        return solver;
+        return new CompositeSolver(problem, agreed, ranks);
     }
 
     private static Fingerprint Shape(CompositeProblem problem) => Fingerprint

@@ -12,9 +12,17 @@ public sealed class CompositeSolver : CompositeModel
     /// <summary>Sets up the problem as it stands now. Its parts serve this solver until it is disposed.</summary>
     /// <exception cref="ArgumentException">The problem breaks a condition for convergence, or a part serves another solver.</exception>
     public CompositeSolver(CompositeProblem problem, SolverOptions? options = null)
+        : this(problem, options, ranks: null)
+    {
+    }
+
+    /// <summary>With ranks, a loss may send messages, so every rank must evaluate the parts as stated and in the same order.</summary>
+    internal CompositeSolver(CompositeProblem problem, SolverOptions? options, Ranks? ranks)
         : base(options)
     {
         ArgumentNullException.ThrowIfNull(problem);
+        if (ranks is not null)
+            Context.Join(ranks);
         values = problem.Splitting.Variables.ToDictionary(variable => variable, variable => Reserve<double>(variable.Size));
         multipliers = problem.Splitting.Constraints.ToDictionary(constraint => constraint, constraint => Reserve<double>(constraint.Size));
         Build(problem);
