@@ -8,25 +8,19 @@ namespace MgAdmm.Hpc.Interop;
 /// </summary>
 internal sealed unsafe class Lapack(Exports exports)
 {
-    /// <summary>The largest order whose workspace for dstedc, n² + 4n + 1, LAPACK can count in 32 bits.</summary>
-    public const int LargestEigenOrder = 46_338;
-
     private const string Absent = "it has no LAPACK";
 
     private readonly void* dpotrf = exports.Find("dpotrf_", Absent);
     private readonly void* dpotri = exports.Find("dpotri_", Absent);
     private readonly void* dsyevd = exports.Find("dsyevd_", Absent);
     private readonly void* dsytrd = exports.Find("dsytrd_", Absent);
-    private readonly void* dstedc = exports.Find("dstedc_", Absent);
 
     public static long SyevdWork(int order) => 1 + 6L * order + 2L * order * order;
-
-    public static long StedcWork(int order) => 1 + 4L * order + (long)order * order;
 
     /// <summary>Lets dsytrd use blocks of up to 64 columns.</summary>
     public static long SytrdWork(int order) => 64L * order + 1;
 
-    /// <summary>For dsyevd and dstedc alike.</summary>
+    /// <summary>For dsyevd.</summary>
     public static long IntegerWork(int order) => 3 + 5L * order;
 
     /// <summary>The Cholesky factor. False if a pivot is not positive; OpenBLAS lets one that is NaN pass.</summary>
@@ -64,22 +58,6 @@ internal sealed unsafe class Lapack(Exports exports)
         }
 
         Require(info == 0);
-    }
-
-    /// <summary>The eigenvalues and vectors of a tridiagonal matrix, which is destroyed. False if it did not converge.</summary>
-    public bool Stedc(Span<double> diagonal, Span<double> offDiagonal, NativeMatrix vectors, Span<double> work, Span<int> integers)
-    {
-        int n = vectors.Order, stride = vectors.Stride, workLength = work.Length, integerLength = integers.Length, info;
-        Require(diagonal.Length >= n && offDiagonal.Length >= n - 1 && workLength >= StedcWork(n) && integerLength >= IntegerWork(n));
-        byte fromIdentity = (byte)'I';
-        fixed (double* d = diagonal, e = offDiagonal, scratch = work)
-        fixed (int* indices = integers)
-        {
-            ((delegate* unmanaged<byte*, int*, double*, double*, double*, int*, double*, int*, int*, int*, int*, nuint, void>)dstedc)(
-                &fromIdentity, &n, d, e, vectors.Start, &stride, scratch, &workLength, indices, &integerLength, &info, 1);
-        }
-
-        return Succeeded(info);
     }
 
     /// <summary>A negative code names a bad argument, and a positive one a numerical failure.</summary>

@@ -7,69 +7,99 @@ namespace MgAdmm.Hpc.Kernels;
 /// row j + 1, and the rest of v lies below that in column j. One pass over the matrix applies a reflection and multiplies by the
 /// next, which beats the blocked method while the matrix stays in cache.
 /// </summary>
-internal static unsafe class Householder
+internal sealed unsafe class Householder(Workspace workspace, int largestOrder, WorkerTeam? team) : IParallelJob
 {
+    /// <summary>A pass over fewer columns takes about as long as handing its vectors to another core.</summary>
+    public const int SmallestShared = 192;
+
     // Rows and columns are padded with zeros to whole blocks, and diagonal blocks hold both triangles, so no loop has an edge.
     private const int Block = 8;
 
     // A column this small, in a matrix of norm about one, is zero to working precision, and its squares would lose digits.
     private const double NegligibleSquares = 1e-280;
 
+    private readonly Buffer<double> storage = workspace.ReserveUncleared<double>((long)Stride(largestOrder) * Padded(largestOrder));
+    private readonly Buffer<double> vectors = workspace.Reserve<double>((3L + (team?.Size ?? 1)) * Padded(largestOrder));
+    private DenseView a;
+
+    // The last reflection is still to be applied, as A − v·w' − w·v'. The next one is u, from this row on, and y is A·u.
+    private Buffer<double> v, w, u, y;
+    private int next;
+
+    public bool IsShared => team is not null;
+
     public static int Padded(int order) => (order + Block - 1) & -Block;
 
     /// <summary>An odd number of cache lines, so that adjacent columns do not compete for the same sets.</summary>
     public static int Stride(int order) => Padded(order) | Block;
 
-    /// <summary>Lays out scale·A, from its lower triangle, for <see cref="Reduce"/>. The scale must bring the entries near one.</summary>
-    public static DenseView Prepare(DenseView a, double scale, Buffer<double> storage)
+    /// <summary>Copies the lower triangle, times a scale that must bring the entries near one.</summary>
+    /// <returns>The copy, in which <see cref="Reduce"/> leaves the reflections.</returns>
+    public DenseView Load(DenseView source, double scale)
     {
-        int n = a.Rows, padded = Padded(n);
+        int n = source.Rows, padded = Padded(n);
         var copy = new DenseView(storage.Start, padded, padded, Stride(n));
         for (int j = 0; j < padded; j++)
         {
             if (j < n)
-                Elementwise.Scale(scale, a.Column(j).Slice(j, n - j), copy.Column(j).Slice(j, n - j));
+                Elementwise.Scale(scale, source.Column(j).Slice(j, n - j), copy.Column(j).Slice(j, n - j));
             copy.Column(j).Span[Math.Max(j, n)..].Clear();
         }
 
         for (int j = 0; j < padded; j += Block)
             Triangles.MirrorLower(copy.Block(j, j, Block, Block));
-        return copy.Block(0, 0, n, n);
+        return a = copy.Block(0, 0, n, n);
     }
 
-    /// <summary>Reduces a prepared matrix, with room for four padded vectors in <paramref name="work"/>. False if stopped.</summary>
-    public static bool Reduce(DenseView a, double* diagonal, double* offDiagonal, double* tau, Buffer<double> work, StopSignal? stop)
+    /// <returns>False if stopped.</returns>
+    public bool Reduce(Buffer<double> diagonal, Buffer<double> offDiagonal, Buffer<double> tau, StopSignal? stop)
     {
-        // The last reflection is still to be applied, as A − v·w' − w·v'. The next one is u, and y is A·u.
         int n = a.Rows, padded = Padded(n);
-        work.Slice(0, 4 * padded).Span.Clear();
-        Buffer<double> v = work.Slice(0, padded), w = work.Slice(padded, padded);
-        Buffer<double> u = work.Slice(2 * padded, padded), y = work.Slice(3 * padded, padded);
+        vectors.Slice(0, 4 * padded).Span.Clear();
+        (v, w, u, y) = (Vector(0), Vector(1), Vector(2), Vector(3));
         for (int j = 0; j < n; j++, (v, w, u, y) = (u, y, v, w))
         {
-            int next = j + 1, rest = n - next;
+            // Whole blocks spare the loops their tails. The rows above the diagonal are never read again.
+            int top = j & -Block;
+            Simd.For(padded - top, new UpdateColumn(a.Column(j).Start + top, v.Start + top, w.Start + top, v[j], w[j]));
             Span<double> column = a.Column(j).Span[j..];
-            VectorOps.AddScaled(-w[j], v.Span[j..n], column);
-            VectorOps.AddScaled(-v[j], w.Span[j..n], column);
             diagonal[j] = column[0];
-            if (rest == 0)
+            next = j + 1;
+            if (next == n)
                 break;
             if (j % Block == 0 && stop is { IsRaised: true })
                 return false;
             (offDiagonal[j], tau[j]) = Reflect(column[1..]);
             column[1..].CopyTo(u.Span[next..]);
             v[j] = w[j] = u[j] = 0;
-            y.Span[(next & -Block)..].Clear();
-            var pass = new UpdateAndMultiply(a, next, padded, v.Start, w.Start, u.Start, y.Start);
-            Simd.Run<UpdateAndMultiply, double>(ref pass);
+            top = next & -Block;
+            Span<double> z = y.Span[top..], reflector = u.Span[top..];
+            if (team is { IsRunning: false } && n - next >= SmallestShared)
+            {
+                team.Run(this);
+                for (int worker = 1; worker < team.Size; worker++)
+                    VectorOps.AddScaled(1, Vector(3 + worker).Span[top..], z);
+            }
+            else
+            {
+                Run(0, 1);
+            }
 
             // H·A·H = A − u·z' − z·u', with z = τ·y − (τ²·y'u / 2)·u.
-            Span<double> z = y.Slice(next, rest), reflector = u.Slice(next, rest);
+            y.Span[top..next].Clear();
             Elementwise.Combine(tau[j], z, -0.5 * tau[j] * tau[j] * VectorOps.Dot(z, reflector), reflector, z);
-            y.Span[(next & -Block)..next].Clear();
         }
 
         return true;
+    }
+
+    /// <summary>A worker keeps the same blocks of columns throughout, so they stay in its cache. Each has a y of its own.</summary>
+    public void Run(int worker, int workers)
+    {
+        Buffer<double> product = worker == 0 ? y : Vector(3 + worker);
+        product.Span[(next & -Block)..].Clear();
+        var pass = new UpdateAndMultiply(this, worker, workers, product.Start);
+        Simd.Run<UpdateAndMultiply, double>(ref pass);
     }
 
     /// <summary>Turns x into the v for which (I − τ·v·v')·x = β·e₁.</summary>
@@ -84,38 +114,74 @@ internal static unsafe class Householder
         return (beta, (beta - head) / beta);
     }
 
-    /// <summary>A −= v·w' + w·v' and then y += A·u, from column <paramref name="first"/> on. Before it, v, w and u are zero.</summary>
-    private readonly struct UpdateAndMultiply(DenseView a, int first, int padded, double* v, double* w, double* u, double* y) : ILaneKernel<double>
+    private Buffer<double> Vector(int index) => vectors.Slice(index * Padded(a.Rows), Padded(a.Rows));
+
+    private readonly struct UpdateColumn(double* column, double* v, double* w, double vj, double wj) : ILaneMap
     {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i)
+            where TV : struct, ILanes<TV, double> =>
+            TV.MultiplyAdd(TV.Of(-vj), TV.Load(w + i), TV.MultiplyAdd(TV.Of(-wj), TV.Load(v + i), TV.Load(column + i))).Store(column + i);
+    }
+
+    /// <summary>A −= v·w' + w·v' and then y += A·u, on a worker's columns from the next one on. Before it, v, w and u are zero.</summary>
+    private readonly struct UpdateAndMultiply(Householder state, int worker, int workers, double* y) : ILaneKernel<double>
+    {
+        /// <summary>Every other pass runs backwards, and so starts on the columns that are still in the cache.</summary>
         [MethodImpl(Jit.Hot)]
         public void Run<TV>()
             where TV : struct, ILanes<TV, double>
         {
-            double* left = v, right = w, x = u, product = y;
-            nint stride = a.Stride, end = padded;
-            for (nint k = first & -4; k < end; k += 4)
+            int next = state.next, first = (next / Block + workers - 1 - worker) / workers, end = (state.v.Length / Block + workers - 1 - worker) / workers;
+            for (int turn = first; turn < end; turn++)
             {
-                double* c0 = a.Start + k * stride, c1 = c0 + stride, c2 = c1 + stride, c3 = c2 + stride;
-                TV v0 = TV.Of(-left[k]), v1 = TV.Of(-left[k + 1]), v2 = TV.Of(-left[k + 2]), v3 = TV.Of(-left[k + 3]);
-                TV w0 = TV.Of(-right[k]), w1 = TV.Of(-right[k + 1]), w2 = TV.Of(-right[k + 2]), w3 = TV.Of(-right[k + 3]);
-                TV u0 = TV.Of(x[k]), u1 = TV.Of(x[k + 1]), u2 = TV.Of(x[k + 2]), u3 = TV.Of(x[k + 3]);
-                TV s0 = default, s1 = default, s2 = default, s3 = default;
-                nint top = k & -Block;
+                int top = ((next % 2 == 0 ? turn : first + end - 1 - turn) * workers + worker) * Block;
+                Pass<TV>(Math.Max(top, next & -4), top);
+            }
+        }
+
+        /// <summary>Four columns at a time need 21 registers, which only the widest vectors are sure to have. The others take two.</summary>
+        [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+        private void Pass<TV>(nint k, nint top)
+            where TV : struct, ILanes<TV, double>
+        {
+            double* left = state.v.Start, right = state.w.Start, x = state.u.Start, product = y;
+            nint stride = state.a.Stride, end = state.v.Length;
+            for (; k < top + Block; k += TV.Count == Block ? 4 : 2)
+            {
+                double* c0 = state.a.Start + k * stride, c1 = c0 + stride, c2 = c1 + stride, c3 = c2 + stride;
+                TV v0 = TV.Of(-left[k]), v1 = TV.Of(-left[k + 1]), w0 = TV.Of(-right[k]), w1 = TV.Of(-right[k + 1]);
+                TV u0 = TV.Of(x[k]), u1 = TV.Of(x[k + 1]), s0 = default, s1 = default;
+                TV v2 = default, v3 = default, w2 = default, w3 = default, u2 = default, u3 = default, s2 = default, s3 = default;
+                if (TV.Count == Block)
+                {
+                    (v2, v3) = (TV.Of(-left[k + 2]), TV.Of(-left[k + 3]));
+                    (w2, w3) = (TV.Of(-right[k + 2]), TV.Of(-right[k + 3]));
+                    (u2, u3) = (TV.Of(x[k + 2]), TV.Of(x[k + 3]));
+                }
+
                 for (nint i = top; i < end; i += TV.Count)
                 {
                     // The diagonal block holds its own mirror image, so it adds nothing through the transpose.
                     TV vi = TV.Load(left + i), wi = TV.Load(right + i), ui = i < top + Block ? default : TV.Load(x + i), sum = TV.Load(product + i);
                     Step(c0 + i, vi, wi, ui, v0, w0, u0, ref sum, ref s0);
                     Step(c1 + i, vi, wi, ui, v1, w1, u1, ref sum, ref s1);
-                    Step(c2 + i, vi, wi, ui, v2, w2, u2, ref sum, ref s2);
-                    Step(c3 + i, vi, wi, ui, v3, w3, u3, ref sum, ref s3);
+                    if (TV.Count == Block)
+                    {
+                        Step(c2 + i, vi, wi, ui, v2, w2, u2, ref sum, ref s2);
+                        Step(c3 + i, vi, wi, ui, v3, w3, u3, ref sum, ref s3);
+                    }
+
                     sum.Store(product + i);
                 }
 
                 product[k] += s0.Sum();
                 product[k + 1] += s1.Sum();
-                product[k + 2] += s2.Sum();
-                product[k + 3] += s3.Sum();
+                if (TV.Count == Block)
+                {
+                    product[k + 2] += s2.Sum();
+                    product[k + 3] += s3.Sum();
+                }
             }
         }
 

@@ -25,6 +25,28 @@ internal static unsafe class Triangles
         }
     }
 
+    /// <summary>lower(target) = (source + source')/2, in strips that keep the transpose in the cache. They must not overlap.</summary>
+    public static void MeanWithTranspose(DenseView source, DenseView target)
+    {
+        for (int first = 0, n = source.Rows; first < n; first += MirrorWidth)
+        {
+            int width = Math.Min(MirrorWidth, n - first), rows = n - first;
+            Transpose(source.Block(first, first, width, rows), target.Block(first, first, rows, width));
+            for (int j = first; j < first + width; j++)
+            {
+                Span<double> mean = target.Column(j).Slice(first, rows);
+                Elementwise.Combine(0.5, source.Column(j).Slice(first, rows), 0.5, mean, mean);
+            }
+        }
+    }
+
+    /// <summary>Copies a whole matrix.</summary>
+    public static void Copy(DenseView source, DenseView target)
+    {
+        for (int j = 0; j < source.Columns; j++)
+            source.Column(j).Span.CopyTo(target.Column(j));
+    }
+
     /// <summary>The largest magnitude in the lower triangle; NaN if an entry is.</summary>
     public static double MaxAbsLower(DenseView a)
     {

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace MgAdmm.Hpc.Kernels;
 
-/// <summary>The implicit QR iteration with Wilkinson's shift, for a symmetric tridiagonal matrix of norm about one.</summary>
+/// <summary>The implicit QR iteration with Wilkinson's shift, for a small symmetric tridiagonal matrix of norm about one.</summary>
 internal static unsafe class TridiagonalQr
 {
     private const int MostSweepsPerValue = 30;
@@ -13,10 +13,10 @@ internal static unsafe class TridiagonalQr
 
     /// <summary>
     /// Leaves the eigenvalues in <paramref name="d"/>, ascending, and the eigenvectors in the columns of
-    /// <paramref name="vectors"/>. False if stopped or not converged.
+    /// <paramref name="vectors"/>. False if not converged.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public static bool Diagonalize(double* d, double* e, DenseView vectors, StopSignal? stop)
+    public static bool Diagonalize(Buffer<double> d, Buffer<double> e, DenseView vectors)
     {
         for (int j = 0; j < vectors.Columns; j++)
         {
@@ -38,15 +38,19 @@ internal static unsafe class TridiagonalQr
                 continue;
             }
 
-            if (--sweepsLeft < 0 || stop is { IsRaised: true })
+            if (--sweepsLeft < 0)
                 return false;
-            var sweep = new Sweep(d, e, first, last, vectors);
+            var sweep = new Sweep(d.Start, e.Start, first, last, vectors);
             Simd.Run<Sweep, double>(ref sweep);
         }
 
-        Sort(d, vectors);
+        Sort(d.Start, vectors);
         return true;
     }
+
+    /// <summary>(left, right) = (c·left + s·right, c·right − s·left).</summary>
+    public static void Rotate(Buffer<double> left, Buffer<double> right, double c, double s) =>
+        Simd.For(left.Length, new Rotation(left.Start, right.Start, c, s));
 
     // Selection moves each column at most once.
     [MethodImpl(Jit.Hot)]
@@ -60,6 +64,18 @@ internal static unsafe class TridiagonalQr
             (d[j], d[least]) = (d[least], d[j]);
             for (int i = 0; least != j && i < vectors.Rows; i++)
                 (vectors[i, j], vectors[i, least]) = (vectors[i, least], vectors[i, j]);
+        }
+    }
+
+    private readonly struct Rotation(double* left, double* right, double c, double s) : ILaneMap
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV p = TV.Load(left + i), q = TV.Load(right + i);
+            TV.MultiplyAdd(TV.Of(s), q, TV.Of(c) * p).Store(left + i);
+            TV.MultiplyAdd(TV.Of(-s), p, TV.Of(c) * q).Store(right + i);
         }
     }
 

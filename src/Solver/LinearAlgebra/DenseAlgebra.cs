@@ -5,7 +5,7 @@ using MgAdmm.Hpc.Interop;
 namespace MgAdmm.Hpc.LinearAlgebra;
 
 /// <summary>
-/// One solver's dense linear algebra. Small work goes to the managed kernels and large work to the native library, by size alone.
+/// One solver's dense linear algebra. Small work goes to the managed kernels and large work to the native library, by shape alone.
 /// Symmetric and triangular matrices are in the lower triangle. Sizes may be zero, and a beta of zero ignores the old contents.
 /// </summary>
 internal sealed unsafe class DenseAlgebra : IDisposable
@@ -13,6 +13,7 @@ internal sealed unsafe class DenseAlgebra : IDisposable
     // Crossovers, from the benchmarks' "dense" report.
     private const int SmallestNativeSide = 96;
     private const long FewestNativeProducts = 300 * 300 * 300;
+    private const int CrowdedStride = 256;
 
     private readonly Workspace workspace;
     private readonly StopSignal stop;
@@ -54,6 +55,15 @@ internal sealed unsafe class DenseAlgebra : IDisposable
         if (native is null && Backend == Backend.Auto && NativeBackend.Library is { } library)
             Use(library);
         return native is { Fits: true } ? native : null;
+    }
+
+    /// <summary>Shares large work from now on among the workers, of which one thread has none. Ask during set-up.</summary>
+    public WorkerTeam? StartSharing()
+    {
+        WorkerTeam? team = startTeam?.Invoke();
+        if (team is not null)
+            shared ??= new SharedProducts(this, team);
+        return team;
     }
 
     public void Dispose() => native?.Dispose();
@@ -104,11 +114,20 @@ internal sealed unsafe class DenseAlgebra : IDisposable
             MultiplyAlone(product);
     }
 
+    /// <summary>lower(C) = alpha·A·B' + beta·C.</summary>
+    public void GemmLower(double alpha, DenseView a, DenseView b, double beta, DenseView c)
+    {
+        var product = new Product(false, true, alpha, a, b, beta, c, IsSymmetric: true);
+        if (shared is null || !shared.TryRun(product))
+            MultiplyAlone(product);
+    }
+
     /// <summary>Works out a product on the calling thread.</summary>
     public void MultiplyAlone(in Product p)
     {
-        bool isLarge = Math.Min(p.C.Rows, p.C.Columns) >= SmallestNativeSide && p.Size >= FewestNativeProducts;
-        if (native is not null && (isLarge || (alwaysNative && p.Size > 0)) && native.TryMultiply(p))
+        // The BLAS has no triangle of a product of two different matrices.
+        bool isOffered = !p.IsSymmetric || p.A.Start == p.B.Start;
+        if (native is not null && isOffered && (alwaysNative ? p.Size > 0 : IsFasterNatively(p)) && native.TryMultiply(p))
             return;
         MatrixProduct.Multiply(p.Alpha, Strided.Of(p.A, p.TransposeA), Strided.Of(p.B, p.TransposeB), p.Depth, p.Beta, p.C, p.IsSymmetric);
     }
@@ -142,6 +161,13 @@ internal sealed unsafe class DenseAlgebra : IDisposable
     [MethodImpl(Jit.Inline)]
     public bool FactorBlock(DenseView a) => alwaysNative && native!.TryCholesky(a, out bool isDefinite) ? isDefinite : SmallCholesky.Factor(a);
 
+    /// <summary>With 512-bit vectors the managed product wins at every size, unless it must walk along rows that share a few cache sets.</summary>
+    private static bool IsFasterNatively(in Product p)
+    {
+        bool isLarge = Math.Min(p.C.Rows, p.C.Columns) >= SmallestNativeSide && p.Size >= FewestNativeProducts;
+        return isLarge && (Simd.Bits < 512 || (p.TransposeB && p.B.Stride % CrowdedStride == 0));
+    }
+
     private static InvalidOperationException Unavailable() =>
         new($"Backend is OpenBlas, but it could not be loaded. {string.Join("; ", NativeBackend.Attempts)}.");
 
@@ -149,7 +175,6 @@ internal sealed unsafe class DenseAlgebra : IDisposable
     private void PrepareForLargeWork()
     {
         StartNative();
-        if (startTeam?.Invoke() is { } team)
-            shared = new SharedProducts(this, team);
+        StartSharing();
     }
 }

@@ -104,13 +104,6 @@ internal sealed unsafe class NativeAlgebra : IDisposable
         return pass.IsHeld;
     }
 
-    /// <summary>Diagonalizes a tridiagonal matrix. It is also false if that did not converge, and the matrix is then lost.</summary>
-    public bool TryDivideAndConquer(Span<double> diagonal, Span<double> offDiagonal, DenseView vectors, Span<double> work, Span<int> integers)
-    {
-        using CallGate.Pass pass = Enter();
-        return pass.IsHeld && library.Lapack.Stedc(diagonal, offDiagonal, ToNative(vectors), work, integers);
-    }
-
     /// <summary>Leaves this solver's buffers to the next.</summary>
     public void Dispose() => library.Gate.RemoveCallers(Interlocked.Exchange(ref callers, 0));
 

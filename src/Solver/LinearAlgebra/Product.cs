@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace MgAdmm.Hpc.LinearAlgebra;
 
-/// <summary>C = Alpha·op(A)·op(B) + Beta·C. If it is symmetric, op(B) is op(A)' and only the lower triangle is wanted.</summary>
+/// <summary>C = Alpha·op(A)·op(B) + Beta·C. If it is symmetric, only the lower triangle is wanted.</summary>
 internal readonly record struct Product(
     bool TransposeA, bool TransposeB, double Alpha, DenseView A, DenseView B, double Beta, DenseView C, bool IsSymmetric)
 {

@@ -4,78 +4,126 @@ using MgAdmm.Hpc.Interop;
 namespace MgAdmm.Hpc.LinearAlgebra;
 
 /// <summary>
-/// The symmetric eigendecomposition in three steps: reduce to a tridiagonal matrix, diagonalize that, and transform its
-/// eigenvectors back. LAPACK's divide and conquer does the second; without it, or if it fails, the QR iteration does.
+/// The symmetric eigendecomposition in three steps: reduce to a tridiagonal matrix, diagonalize that, and transform back those
+/// eigenvectors that are wanted. Every method reads a lower triangle, and is false if that is not finite, or if stopped.
 /// </summary>
-internal sealed unsafe class SymmetricEigen
+internal sealed class SymmetricEigen
 {
     // Crossovers, from the benchmarks' "dense" report.
-    private const int SmallestDivided = 120;
-    private const int SmallestReducedNatively = 2000;
+    private const int SmallestReducedNatively = 2500;
+    private const int SmallestWithoutVectors = 48;
 
     private readonly DenseAlgebra algebra;
     private readonly NativeAlgebra? native;
-    private readonly bool alwaysNative;
-    private readonly Buffer<double> offDiagonal, tau, spare, copy, work;
-    private readonly Buffer<int> integers;
+    private readonly Householder householder;
+    private readonly Reflections reflections;
+    private readonly DivideAndConquer? divided;
+    private readonly TridiagonalRoot? root;
+    private readonly Buffer<double> diagonal, offDiagonal, tau, room;
+    private DenseView reduced;
+    private double scale;
 
     public SymmetricEigen(Workspace workspace, DenseAlgebra algebra, int largestOrder)
     {
         this.algebra = algebra;
-        alwaysNative = algebra.Backend == Backend.OpenBlas;
-        if ((alwaysNative || largestOrder >= SmallestDivided) && largestOrder <= Lapack.LargestEigenOrder)
+        if (algebra.Backend == Backend.OpenBlas || largestOrder >= SmallestReducedNatively)
             native = algebra.StartNative();
+        diagonal = workspace.Reserve<double>(largestOrder);
         offDiagonal = workspace.Reserve<double>(largestOrder);
         tau = workspace.Reserve<double>(largestOrder);
-        spare = workspace.Reserve<double>(4L * Householder.Padded(largestOrder));
-        copy = workspace.ReserveUncleared<double>((long)Householder.Stride(largestOrder) * Householder.Padded(largestOrder));
-        long nativeWork = native is null ? 0 : Math.Max(Lapack.StedcWork(largestOrder), Lapack.SytrdWork(largestOrder));
-        work = workspace.ReserveUncleared<double>(Math.Max(Reflections.Work(largestOrder), nativeWork));
-        integers = workspace.Reserve<int>(native is null ? 0 : Lapack.IntegerWork(largestOrder));
+        room = workspace.ReserveUncleared<double>(Math.Max((long)Householder.Stride(largestOrder) * largestOrder, Lapack.SytrdWork(largestOrder)));
+        householder = new Householder(workspace, largestOrder, largestOrder >= Householder.SmallestShared ? algebra.StartSharing() : null);
+        reflections = new Reflections(workspace, algebra, largestOrder);
+        divided = largestOrder > DivideAndConquer.LargestUndivided ? new DivideAndConquer(workspace, algebra, largestOrder) : null;
+        root = largestOrder >= SmallestWithoutVectors ? new TridiagonalRoot(workspace, largestOrder) : null;
     }
 
-    /// <summary>
-    /// Reads the lower triangle, and leaves the eigenvectors in the columns and the values ascending. False if the matrix is
-    /// not finite, if no method converged, or if stopped.
-    /// </summary>
-    public bool Decompose(DenseView a, Span<double> values, StopSignal? stop = null)
+    private int Order => reduced.Rows;
+
+    private Buffer<double> Diagonal => diagonal.Slice(0, Order);
+
+    private Buffer<double> OffDiagonal => offDiagonal.Slice(0, Order);
+
+    private DenseView Room => new(room, Order, Order, Householder.Stride(Order));
+
+    /// <summary>Leaves the eigenvectors in the columns, and the values ascending.</summary>
+    public bool Decompose(DenseView a, Span<double> values, StopSignal? stop = null) =>
+        a.Rows == 0 || (FindValues(a, a, values, stop) && FindVectors(0, a, stop));
+
+    /// <summary>The eigenvalues, ascending. The scratch matrix may be A, which is otherwise only read.</summary>
+    public bool FindValues(DenseView a, DenseView scratch, Span<double> values, StopSignal? stop)
     {
-        int n = a.Rows;
-        Debug.Assert(a.Columns == n && n <= tau.Length);
-        values = values[..n];
+        if (!Reduce(a, stop) || !Diagonalize(scratch, stop))
+            return false;
+        Diagonal.Span.CopyTo(values);
+        return true;
+    }
+
+    /// <summary>After <see cref="FindValues"/>, fills the columns with the eigenvectors from <paramref name="first"/> on.</summary>
+    public bool FindVectors(int first, DenseView vectors, StopSignal? stop)
+    {
+        if (Order <= DivideAndConquer.LargestUndivided)
+            Triangles.Copy(Room.Block(0, first, Order, vectors.Columns), vectors);
+        else if (!divided!.FindVectors(first, vectors, stop))
+            return false;
+        return reflections.Apply(reduced, tau, vectors, stop);
+    }
+
+    /// <summary>Replaces lower(A) by the positive definite X with X − t·X⁻¹ = A, which is the proximal point of −t·log det.</summary>
+    public bool MapLogDet(DenseView a, double t, out double logDet, StopSignal? stop)
+    {
+        logDet = double.NaN;
+        if (!Reduce(a, stop))
+            return false;
+
+        // X = √t·(B + √(B² + I)) with B = A/(2√t).
+        double unit = Math.Sqrt(t), toUnits = 1 / (2 * unit * scale);
+        if (Order < SmallestWithoutVectors || !(toUnits * TridiagonalRoot.Norm(Diagonal, OffDiagonal) <= TridiagonalRoot.LargestNorm))
+            return Diagonalize(a, stop) && FindVectors(0, a, stop) && ComposeLogDet(a, t, out logDet);
+        VectorOps.Rescale(toUnits, Diagonal);
+        VectorOps.Rescale(toUnits, OffDiagonal);
+        logDet = Order * Math.Log(unit) + root!.Compute(Diagonal, OffDiagonal, unit, a, stop);
+        return !double.IsNaN(logDet) && reflections.ApplyOnBothSides(reduced, tau, a, root.Bandwidth, stop);
+    }
+
+    private bool Reduce(DenseView a, StopSignal? stop)
+    {
+        Debug.Assert(a.Columns == a.Rows && a.Rows > 0 && a.Rows <= tau.Length);
         double largest = Triangles.MaxAbsLower(a);
-        if (n == 0 || !double.IsFinite(largest))
-            return n == 0;
+        if (!double.IsFinite(largest))
+            return false;
 
         // A power of two brings the entries near one without rounding them.
-        double scale = Math.ScaleB(1, -Math.Clamp(Math.ILogB(largest), -1022, 1022));
-        DenseView reduced = Householder.Prepare(a, scale, copy);
-        fixed (double* diagonal = values)
-        {
-            bool isReduced = native is not null && (alwaysNative || n >= SmallestReducedNatively)
-                && native.TryReduce(reduced, values, offDiagonal, tau, work);
-            if (!isReduced && !Householder.Reduce(reduced, diagonal, offDiagonal.Start, tau.Start, spare, stop))
-                return false;
-            if (stop is { IsRaised: true } || !(DivideAndConquer(values, a) || TridiagonalQr.Diagonalize(diagonal, offDiagonal.Start, a, stop)))
-                return false;
-        }
-
-        VectorOps.Rescale(1 / scale, values);
-        return double.IsFinite(VectorOps.MaxAbs(values)) && Reflections.Apply(algebra, reduced, tau.Start, a, work, stop);
+        scale = largest == 0 ? 1 : Math.ScaleB(1, -Math.Clamp(Math.ILogB(largest), -1022, 1022));
+        reduced = householder.Load(a, scale);
+        offDiagonal[Order - 1] = 0;
+        bool prefersNative = algebra.Backend == Backend.OpenBlas || (Order >= SmallestReducedNatively && !householder.IsShared);
+        bool isReduced = prefersNative && native is not null && native.TryReduce(reduced, diagonal, offDiagonal, tau, room);
+        return (isReduced || householder.Reduce(diagonal, offDiagonal, tau, stop)) && stop is not { IsRaised: true };
     }
 
-    /// <summary>Works on a copy of the tridiagonal matrix, which a failure therefore leaves whole.</summary>
-    private bool DivideAndConquer(Span<double> diagonal, DenseView vectors)
+    private bool Diagonalize(DenseView scratch, StopSignal? stop)
     {
-        int n = diagonal.Length;
-        if (native is null || !(alwaysNative || n >= SmallestDivided))
-            return false;
-        Span<double> values = spare.Slice(0, n), couplings = spare.Slice(n, n - 1);
-        diagonal.CopyTo(values);
-        offDiagonal.Slice(0, n - 1).Span.CopyTo(couplings);
-        if (!native.TryDivideAndConquer(values, couplings, vectors, work, integers))
-            return false;
-        values.CopyTo(diagonal);
+        bool converged = Order <= DivideAndConquer.LargestUndivided
+            ? TridiagonalQr.Diagonalize(Diagonal, OffDiagonal, Room)
+            : divided!.FindValues(Diagonal, OffDiagonal, scratch, Room, stop);
+        VectorOps.Rescale(1 / scale, Diagonal);
+        return converged && double.IsFinite(VectorOps.MaxAbs(Diagonal));
+    }
+
+    /// <summary>Each eigenvalue μ becomes the positive root of x² − μ·x − t, in the form that does not cancel.</summary>
+    private bool ComposeLogDet(DenseView vectors, double t, out double logDet)
+    {
+        logDet = 0;
+        for (int j = 0; j < Order; j++)
+        {
+            double value = diagonal[j], radical = Math.Sqrt(value * value + 4 * t);
+            double mapped = value >= 0 ? (value + radical) / 2 : 2 * t / (radical - value);
+            logDet += Math.Log(mapped);
+            Elementwise.Scale(Math.Sqrt(mapped), vectors.Column(j), Room.Column(j));
+        }
+
+        algebra.Syrk(transpose: false, 1, Room, 0, vectors);
         return true;
     }
 }

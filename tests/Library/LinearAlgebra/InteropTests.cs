@@ -12,7 +12,6 @@ public sealed unsafe class InteropTests
     private static readonly byte[] Configuration = GC.AllocateArray<byte>(100, pinned: true);
     private static int threading;
     private static int openMpThreads;
-    private static int failedDivisions;
 
     [Theory]
     [InlineData("OpenBLAS 0.3.29 USE64BITINT MAX_THREADS=8", 1, "64-bit integers")]
@@ -78,21 +77,6 @@ public sealed unsafe class InteropTests
     }
 
     [Fact]
-    public void TheQrIterationTakesOverWhenDivideAndConquerFails()
-    {
-        using SolverContext context = Backends.Context(Backend.Auto);
-        context.Algebra.Use(Backends.Bundle(new()
-        {
-            ["dstedc_"] =
-                (nint)(delegate* unmanaged<byte*, int*, double*, double*, double*, int*, double*, int*, int*, int*, int*, nuint, void>)&FailToDivide,
-        }));
-        var random = new Random(4);
-        var eigen = new SymmetricEigen(context.Workspace, context.Algebra, 150);
-        SymmetricEigenTests.Check(eigen, TestMatrix.Lower(150, (_, _) => random.NextDouble()));
-        Assert.Equal(1, failedDivisions);
-    }
-
-    [Fact]
     public void BadShapesNeverReachTheLibrary()
     {
         Assert.Throws<ArgumentException>(() => new NativeMatrix(null, -1, 2, 2));
@@ -115,10 +99,8 @@ public sealed unsafe class InteropTests
                 () => lapack.Potrf(tall),
                 () => lapack.Syevd(square, two, new double[20], new int[13]),
                 () => lapack.Sytrd(square, two, [], two, two),
-                () => lapack.Stedc(two, two, square, new double[13], new int[12]),
             ],
             call => Assert.Throws<ArgumentException>(call));
-        Assert.InRange(Lapack.StedcWork(Lapack.LargestEigenOrder), 0, int.MaxValue);
     }
 
     [UnmanagedCallersOnly]
@@ -132,14 +114,4 @@ public sealed unsafe class InteropTests
 
     [UnmanagedCallersOnly]
     private static void SetOpenMpThreads(int count) => openMpThreads = count;
-
-    [UnmanagedCallersOnly]
-    private static void FailToDivide(
-        byte* job, int* n, double* d, double* e, double* z, int* stride,
-        double* work, int* workLength, int* integers, int* integerLength, int* info, nuint jobLength)
-    {
-        d[0] = e[0] = double.NaN;
-        *info = 1;
-        failedDivisions++;
-    }
 }

@@ -110,17 +110,21 @@ public sealed class NativeBufferTests
     [Fact]
     public void AMemoryLimitBelowTheBufferMeansManagedCode()
     {
-        const int Large = 130;
+        const int Large = 512;
         long limit = Backends.Bundle().BufferBytes;
-        double[] s = [.. Enumerable.Range(0, Large * Large).Select(k => Math.Pow(0.5, Math.Abs(k / Large - k % Large)))];
-        double[] Solve(Backend backend, long? bytes) => CovarianceSolver.SolveOnce(
-            new() { Covariance = s, Lambda = 0.1 },
-            new() { Algorithm = Algorithm.Mgadmm, MaxIterations = 3, Backend = backend, MemoryLimitBytes = bytes }).Precision.ToArray();
+        double[] Multiply(Backend backend, long? bytes)
+        {
+            using var context = new SolverContext(new SolverOptions { Backend = backend }, bytes ?? long.MaxValue);
+            Buffer<double> a = context.Workspace.Reserve<double>(Large * Large), gram = context.Workspace.Reserve<double>(Large * Large);
+            new Noise(1).Fill(a);
+            context.Algebra.Syrk(false, 1, new DenseView(a, Large, Large), 0, new DenseView(gram, Large, Large));
+            return gram.Span.ToArray();
+        }
 
-        double[] managed = Solve(Backend.Managed, null);
-        Assert.NotEqual(managed, Solve(Backend.Auto, null));
-        Assert.Equal(managed, Solve(Backend.Auto, limit));
-        Assert.Throws<InsufficientMemoryException>(() => Solve(Backend.OpenBlas, limit));
+        double[] managed = Multiply(Backend.Managed, null);
+        Assert.NotEqual(managed, Multiply(Backend.Auto, null));
+        Assert.Equal(managed, Multiply(Backend.Auto, limit));
+        Assert.Throws<InsufficientMemoryException>(() => Multiply(Backend.OpenBlas, limit));
     }
 
     private static SolverContext On(BlasLibrary library)

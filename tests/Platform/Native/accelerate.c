@@ -55,8 +55,6 @@ LAPACK(dpotrf, (char *half, int *n, double *a, int *lda, int *info, size_t l), (
 LAPACK(dpotri, (char *half, int *n, double *a, int *lda, int *info, size_t l), (half, n, a, lda, info, l))
 LAPACK(dsytrd, (char *half, int *n, double *a, int *lda, double *d, double *e, double *tau, double *w, int *lw, int *info, size_t l),
        (half, n, a, lda, d, e, tau, w, lw, info, l))
-LAPACK(dstedc, (char *job, int *n, double *d, double *e, double *z, int *ldz, double *w, int *lw, int *iw, int *liw, int *info, size_t l),
-       (job, n, d, e, z, ldz, w, lw, iw, liw, info, l))
 LAPACK(dsyevd,
        (char *job, char *half, int *n, double *a, int *lda, double *d, double *w, int *lw, int *iw, int *liw, int *info, size_t k, size_t l),
        (job, half, n, a, lda, d, w, lw, iw, liw, info, k, l))

@@ -37,31 +37,16 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         if (context.Algebra.Cholesky(work))
             return 0;
         Packing.Unpack(v, spectrum.Vectors);
-        return spectrum.Decompose() ? Math.Max(double.Epsilon, -spectrum.Values[0]) : Norms.L2(v);
+        return spectrum.FindValues() ? Math.Max(double.Epsilon, -spectrum.Values[0]) : Norms.L2(v);
     }
 
-    /// <summary>Composes only the side of the spectrum that has fewer eigenvalues.</summary>
     public override void Project(Span<double> v)
     {
-        Packing.Unpack(v, spectrum.Vectors);
-        if (!spectrum.Decompose())
-        {
-            spectrum.Fail(v);
-            return;
-        }
-
-        int rank = spectrum.CountAbove(0);
-        if (2 * rank <= order)
-        {
-            Packing.Pack(spectrum.ComposeLower(rank, work), v);
-            return;
-        }
-
-        for (int j = 0; j < order - rank; j++)
-            VectorOps.Rescale(Math.Sqrt(-spectrum.Values[j]), spectrum.Vectors.Column(j));
         Packing.Unpack(v, work);
-        context.Algebra.Syrk(transpose: false, 1, spectrum.Vectors.Block(0, 0, order, order - rank), 1, work);
-        Packing.Pack(work, v);
+        if (spectrum.Project(work, isTrusted: false) is null)
+            spectrum.Fail(v);
+        else
+            Packing.Pack(work, v);
     }
 
     public override void PrepareInterior(SolverContext context)

@@ -23,18 +23,9 @@ public sealed class NegativeLogDet(int order, double weight = 1)
         CheckArguments(v, stepSize, x);
         using Work work = BeginWork();
         spectrum.Load(v);
-        if (!spectrum.Decompose())
+        if (!spectrum.MapLogDet(stepSize * Weight, out double logDet))
             return spectrum.Fail(x);
-        double t = stepSize * Weight, logDet = 0;
-        foreach (ref double value in spectrum.Values.Span)
-        {
-            // The positive root of s² − value·s − t, in the form that does not cancel.
-            double root = Math.Sqrt(value * value + 4 * t);
-            value = value >= 0 ? (value + root) / 2 : 2 * t / (root - value);
-            logDet += Math.Log(value);
-        }
-
-        spectrum.Compose(order, x);
+        Spectrum.Store(spectrum.Vectors, x);
         return Weight == 0 ? 0 : -Weight * logDet;
     }
 

@@ -25,7 +25,7 @@ public sealed unsafe class NuclearNorm(int rows, int columns, double weight = 1)
         using Work work = BeginWork();
         fixed (double* start = x)
         {
-            bool converged = spectrum.DecomposeGram(Transposed(start), isWide, mayStop: false);
+            bool converged = spectrum.FindValuesOfGram(Transposed(start), isWide, mayStop: false);
             return converged ? Math.Sqrt(Math.Max(spectrum.Values[shortSide - 1], 0)) : double.NaN;
         }
     }
@@ -37,10 +37,12 @@ public sealed unsafe class NuclearNorm(int rows, int columns, double weight = 1)
         using Work work = BeginWork();
         fixed (double* source = v, target = x)
         {
-            if (!spectrum.DecomposeGram(Transposed(source), isWide, mayStop: true))
+            if (!spectrum.FindValuesOfGram(Transposed(source), isWide, mayStop: true))
                 return spectrum.Fail(x);
             double threshold = stepSize * Weight, sum = 0;
             int kept = spectrum.CountAbove(threshold * threshold);
+            if (!spectrum.FindVectors(shortSide - kept, kept))
+                return spectrum.Fail(x);
             Rank = 0;
             x.Clear();
             if (kept == 0)

@@ -25,16 +25,16 @@ public sealed class PsdCone(int order, bool packed = false)
         CheckArguments(v, stepSize, x);
         using Work work = BeginWork();
         if (packed)
-            Packing.Unpack(v, spectrum.Vectors);
+            Packing.Unpack(v, unpacked);
         else
-            spectrum.Load(v);
-        if (!spectrum.Decompose())
+            spectrum.Load(v, unpacked);
+        if (spectrum.Project(unpacked, isTrusted: true) is not { } rank)
             return spectrum.Fail(x);
-        Rank = spectrum.CountAbove(0);
+        Rank = rank;
         if (packed)
-            Packing.Pack(spectrum.ComposeLower(Rank, unpacked), x);
+            Packing.Pack(unpacked, x);
         else
-            spectrum.Compose(Rank, x);
+            Spectrum.Store(unpacked, x);
         return 0;
     }
 
@@ -43,7 +43,6 @@ public sealed class PsdCone(int order, bool packed = false)
     private protected override void Prepare(SolverContext context)
     {
         spectrum = new Spectrum(context, order);
-        if (packed)
-            unpacked = new DenseView(context.Workspace.ReserveUncleared<double>((long)order * order), order, order);
+        unpacked = new DenseView(context.Workspace.ReserveUncleared<double>((long)order * order), order, order);
     }
 }
