@@ -146,53 +146,65 @@ internal sealed unsafe class Householder(Workspace workspace, int largestOrder, 
             where TV : struct, ILanes<TV, double>
         {
             double* left = state.v.Start, right = state.w.Start, x = state.u.Start, product = y;
-            nint stride = state.a.Stride, end = state.v.Length;
-            for (; k < top + Block; k += TV.Count == Block ? 4 : 2)
+            for (nint end = state.v.Length; k < top + Block; k += TV.Count == Block ? 4 : 2)
             {
-                double* c0 = state.a.Start + k * stride, c1 = c0 + stride, c2 = c1 + stride, c3 = c2 + stride;
-                TV v0 = TV.Of(-left[k]), v1 = TV.Of(-left[k + 1]), w0 = TV.Of(-right[k]), w1 = TV.Of(-right[k + 1]);
-                TV u0 = TV.Of(x[k]), u1 = TV.Of(x[k + 1]), s0 = default, s1 = default;
-                TV v2 = default, v3 = default, w2 = default, w3 = default, u2 = default, u3 = default, s2 = default, s3 = default;
+                Column<TV> c0 = new(state, k), c1 = new(state, k + 1), c2 = default, c3 = default;
                 if (TV.Count == Block)
-                {
-                    (v2, v3) = (TV.Of(-left[k + 2]), TV.Of(-left[k + 3]));
-                    (w2, w3) = (TV.Of(-right[k + 2]), TV.Of(-right[k + 3]));
-                    (u2, u3) = (TV.Of(x[k + 2]), TV.Of(x[k + 3]));
-                }
+                    (c2, c3) = (new(state, k + 2), new(state, k + 3));
 
-                for (nint i = top; i < end; i += TV.Count)
+                // The diagonal block holds its own mirror image, so it adds nothing through the transpose.
+                nint i = top;
+                for (; i < top + Block; i += TV.Count)
+                    Rows(i, left, right, default, product, ref c0, ref c1, ref c2, ref c3);
+                for (; i < end; i += TV.Count)
                 {
-                    // The diagonal block holds its own mirror image, so it adds nothing through the transpose.
-                    TV vi = TV.Load(left + i), wi = TV.Load(right + i), ui = i < top + Block ? default : TV.Load(x + i), sum = TV.Load(product + i);
-                    Step(c0 + i, vi, wi, ui, v0, w0, u0, ref sum, ref s0);
-                    Step(c1 + i, vi, wi, ui, v1, w1, u1, ref sum, ref s1);
+                    Rows(i, left, right, TV.Load(x + i), product, ref c0, ref c1, ref c2, ref c3);
                     if (TV.Count == Block)
-                    {
-                        Step(c2 + i, vi, wi, ui, v2, w2, u2, ref sum, ref s2);
-                        Step(c3 + i, vi, wi, ui, v3, w3, u3, ref sum, ref s3);
-                    }
-
-                    sum.Store(product + i);
+                        continue;
+                    i += TV.Count;
+                    Rows(i, left, right, TV.Load(x + i), product, ref c0, ref c1, ref c2, ref c3);
                 }
 
-                product[k] += s0.Sum();
-                product[k + 1] += s1.Sum();
+                product[k] += c0.Dot.Sum();
+                product[k + 1] += c1.Dot.Sum();
                 if (TV.Count == Block)
                 {
-                    product[k + 2] += s2.Sum();
-                    product[k + 3] += s3.Sum();
+                    product[k + 2] += c2.Dot.Sum();
+                    product[k + 3] += c3.Dot.Sum();
                 }
             }
         }
 
         [MethodImpl(Jit.Inline)]
-        private static void Step<TV>(double* entries, TV vi, TV wi, TV ui, TV minusVk, TV minusWk, TV uk, ref TV sum, ref TV dot)
+        private static void Rows<TV>(
+            nint i, double* v, double* w, TV ui, double* y, ref Column<TV> c0, ref Column<TV> c1, ref Column<TV> c2, ref Column<TV> c3)
             where TV : struct, ILanes<TV, double>
         {
-            TV updated = TV.MultiplyAdd(vi, minusWk, TV.MultiplyAdd(wi, minusVk, TV.Load(entries)));
-            updated.Store(entries);
-            sum = TV.MultiplyAdd(updated, uk, sum);
-            dot = TV.MultiplyAdd(updated, ui, dot);
+            TV vi = TV.Load(v + i), wi = TV.Load(w + i);
+            TV sum = c1.Step(i, vi, wi, ui, c0.Step(i, vi, wi, ui, TV.Load(y + i)));
+            if (TV.Count == Block)
+                sum = c3.Step(i, vi, wi, ui, c2.Step(i, vi, wi, ui, sum));
+            sum.Store(y + i);
+        }
+    }
+
+    /// <summary>A column in a pass: its own entries of v, w and u, and its product with u so far.</summary>
+    [method: MethodImpl(Jit.Inline)]
+    private struct Column<TV>(Householder state, nint k)
+        where TV : struct, ILanes<TV, double>
+    {
+        public TV Dot;
+
+        private readonly double* entries = state.a.Start + k * state.a.Stride;
+        private readonly TV minusV = TV.Of(-state.v[k]), minusW = TV.Of(-state.w[k]), u = TV.Of(state.u[k]);
+
+        [MethodImpl(Jit.Inline)]
+        public TV Step(nint i, TV vi, TV wi, TV ui, TV sum)
+        {
+            TV updated = TV.MultiplyAdd(vi, minusW, TV.MultiplyAdd(wi, minusV, TV.Load(entries + i)));
+            updated.Store(entries + i);
+            Dot = TV.MultiplyAdd(updated, ui, Dot);
+            return TV.MultiplyAdd(updated, u, sum);
         }
     }
 }
