@@ -17,11 +17,14 @@ internal static unsafe class LassoPeers
     public static readonly string[] Names = ["glassoFast", "QUIC", "glasso", "scikit-learn"];
 
     // A script takes the input file, p, λ, the tolerance and the output file, and prints its seconds.
+    // Of R's glasso only the compiled call counts, since the wrapper goes on to work out a likelihood that nobody asked for.
     private const string RScript = """
         library(glasso); a <- commandArgs(TRUE); if (length(a) == 0) quit(); p <- as.integer(a[2]);
         s <- matrix(readBin(a[1], 'double', p * p), p);
-        t <- system.time(r <- glasso(s, as.double(a[3]), thr = as.double(a[4]), penalize.diagonal = FALSE));
-        writeBin(as.vector(r[['wi']]), a[5]); cat(t[['elapsed']])
+        seconds <- 0; timed <- function(...) { list(...); seconds <<- system.time(r <- .Fortran(...))[['elapsed']]; r };
+        run <- glasso; environment(run) <- list2env(list(.Fortran = timed), parent = environment(glasso));
+        r <- run(s, as.double(a[3]), thr = as.double(a[4]), penalize.diagonal = FALSE);
+        writeBin(as.vector(r[['wi']]), a[5]); cat(seconds)
         """;
 
     private const string PythonScript = """

@@ -27,7 +27,9 @@ internal static unsafe class Columns<T, TV>
     [MethodImpl(Jit.Hot)]
     public static void Combine(T* matrix, nint stride, int length, int* chosen, T* weights, int count, T* result)
     {
-        Clear(result, length);
+        if (count == 0)
+            Clear(result, length);
+        int* first = chosen;
         for (int a = count; (a & (Overrun - 1)) != 0; a++)
         {
             chosen[a] = chosen[count - 1];
@@ -47,7 +49,7 @@ internal static unsafe class Columns<T, TV>
                 TV odd = TV.MultiplyAdd(w3, TV.Load(c3 + i), w1 * TV.Load(c1 + i));
                 even = TV.MultiplyAdd(w6, TV.Load(c6 + i), TV.MultiplyAdd(w4, TV.Load(c4 + i), even));
                 odd = TV.MultiplyAdd(w7, TV.Load(c7 + i), TV.MultiplyAdd(w5, TV.Load(c5 + i), odd));
-                (even + odd + TV.Load(result + i)).Store(result + i);
+                (chosen == first ? even + odd : even + odd + TV.Load(result + i)).Store(result + i);
             }
         }
     }
@@ -68,6 +70,7 @@ internal static unsafe class Columns<T, TV>
     public static void Gather(T* matrix, nint stride, int* chosen, int known, int count, T* block, nint blockStride)
     {
         int padded = Padded(count);
+        bool halves = known == 0 && MirrorPays(count);
         for (int a = padded > Padded(known) ? 0 : known; a < count; a++)
             default(TV).Store(block + a * blockStride + padded - TV.Count);
         for (int a = known; a < count; a += 4)
@@ -77,7 +80,7 @@ internal static unsafe class Columns<T, TV>
             T* c0 = matrix + chosen[a] * stride, c1 = matrix + chosen[a1] * stride,
                 c2 = matrix + chosen[a2] * stride, c3 = matrix + chosen[a3] * stride;
             T* b0 = block + a * blockStride, b1 = block + a1 * blockStride, b2 = block + a2 * blockStride, b3 = block + a3 * blockStride;
-            for (nint b = 0; b < count; b++)
+            for (nint b = halves ? a & -SingleTranspose.Width : 0; b < count; b++)
             {
                 nint row = chosen[b];
                 b0[b] = c0[row];
@@ -87,6 +90,8 @@ internal static unsafe class Columns<T, TV>
             }
         }
 
+        if (halves)
+            Mirror((float*)block, blockStride, count);
         for (int a = known; a < count; a++)
         {
             for (nint b = 0; b < known; b++)
@@ -114,7 +119,7 @@ internal static unsafe class Columns<T, TV>
             int a1 = Math.Min(a + 1, count - 1), a2 = Math.Min(a + 2, count - 1), a3 = Math.Min(a + 3, count - 1);
             float* c0 = matrix + chosen[a] * stride, c1 = matrix + chosen[a1] * stride,
                 c2 = matrix + chosen[a2] * stride, c3 = matrix + chosen[a3] * stride;
-            for (int b = 0; b < count; b += Width)
+            for (int b = MirrorPays(count) ? a & -Width : 0; b < count; b += Width)
             {
                 Vector512<float> v0 = default, v1 = default, v2 = default, v3 = default;
                 nint at = chosen[b] & -Width, last = chosen[Math.Min(b + Width, count) - 1];
@@ -133,6 +138,9 @@ internal static unsafe class Columns<T, TV>
                 v3.Store(block + a3 * blockStride + b);
             }
         }
+
+        if (MirrorPays(count))
+            Mirror(block, blockStride, count);
     }
 
     /// <summary>destination = factor · source in this precision, then zeros up to a whole vector.</summary>
@@ -163,6 +171,21 @@ internal static unsafe class Columns<T, TV>
 
     [MethodImpl(Jit.Inline)]
     public static double Widen(T value) => typeof(T) == typeof(float) ? (float)(object)value : (double)(object)value;
+
+    /// <summary>Whether to gather only the lower triangle. With an ascending choice, that reads half of each column.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static bool MirrorPays(int count) => typeof(T) == typeof(float) && Avx.IsSupported && count > 2 * SingleTranspose.Width;
+
+    /// <summary>Fills the upper triangle, and some of the seven columns after the last.</summary>
+    private static void Mirror(float* block, nint stride, int count)
+    {
+        const int Width = SingleTranspose.Width;
+        for (int first = 0, end = (count + Width - 1) & -Width; first + Width < end; first += Width)
+        {
+            float* corner = block + first * stride + first;
+            SingleTranspose.Strip(corner + Width, corner + Width * stride, stride, end - first - Width);
+        }
+    }
 
     /// <summary>Takes pair[rows] in the lanes where rows is not negative.</summary>
     [MethodImpl(Jit.Inline)]

@@ -1,3 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
 namespace MgAdmm.Hpc.Kernels;
 
 /// <summary>Compares and averages the two triangles of a square matrix, in strips that keep both in the cache.</summary>
@@ -12,7 +16,7 @@ internal static unsafe class Symmetry
         int order = scratch.Length;
         fixed (double* start = matrix)
         {
-            bool exact = IsExact(start, order);
+            bool exact = IsExact(matrix, order);
             for (int i = 0; !exact && i < order; i++)
                 scratch[i] = Math.Sqrt(Math.Abs(matrix[i * order + i]));
             if (!exact && FindDeparture(start, order, scratch.Start, tolerance) is { } departure)
@@ -24,32 +28,25 @@ internal static unsafe class Symmetry
         }
     }
 
-    /// <summary>Whether the matrix equals its transpose bit for bit.</summary>
-    public static bool IsExact(double* a, int order)
+    /// <summary>Whether the matrix is finite and equals its transpose. Either fault leaves a difference that is not zero.</summary>
+    public static bool IsExact(ReadOnlySpan<double> matrix, int order)
     {
-        long* bits = (long*)a;
-        nint n = order, first = 0;
-        for (; first <= n - Strip; first += Strip)
+        fixed (double* a = matrix)
         {
-            long differences = 0;
-            long* across = bits + first * n, down = bits + first;
-            for (long* end = across + first + Strip; across < end; across++, down += n)
+            int whole = Avx.IsSupported ? order & -Strip : 0;
+            for (int first = 0; first < whole; first += Strip)
             {
-                long* lower = across + 4 * n;
-                differences |= (down[0] ^ across[0]) | (down[1] ^ across[n]) | (down[2] ^ across[2 * n]) | (down[3] ^ across[3 * n])
-                    | (down[4] ^ lower[0]) | (down[5] ^ lower[n]) | (down[6] ^ lower[2 * n]) | (down[7] ^ lower[3 * n]);
+                if (!IsStripExact(a, order, first))
+                    return false;
             }
 
-            if (differences != 0)
-                return false;
-        }
-
-        for (nint i = first; i < n; i++)
-        {
-            for (nint j = 0; j < i; j++)
+            for (nint i = whole; i < order; i++)
             {
-                if (bits[i * n + j] != bits[j * n + i])
-                    return false;
+                for (nint j = 0; j <= i; j++)
+                {
+                    if (a[i * order + j] - a[j * order + i] != 0)
+                        return false;
+                }
             }
         }
 
@@ -87,5 +84,23 @@ internal static unsafe class Symmetry
                     a[(nint)j * order + i] = a[(nint)i * order + j] = 0.5 * a[(nint)j * order + i] + 0.5 * a[(nint)i * order + j];
             }
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static bool IsStripExact(double* a, nint n, nint first)
+    {
+        Vector256<double> differences = default;
+        for (nint j = 0; j < first + Strip; j += 4)
+        {
+            for (nint i = first; i < first + Strip; i += 4)
+            {
+                double* mirrored = a + j * n + i;
+                var (r0, r1, r2, r3) = Triangles.RowsOfFourByFour(a + i * n + j, n);
+                differences |= (r0 - Vector256.Load(mirrored)) | (r1 - Vector256.Load(mirrored + n))
+                    | (r2 - Vector256.Load(mirrored + 2 * n)) | (r3 - Vector256.Load(mirrored + 3 * n));
+            }
+        }
+
+        return differences == Vector256<double>.Zero;
     }
 }

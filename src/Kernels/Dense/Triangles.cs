@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
 namespace MgAdmm.Hpc.Kernels;
@@ -78,17 +79,26 @@ internal static unsafe class Triangles
         }
     }
 
+    /// <summary>It needs AVX.</summary>
     [MethodImpl(Jit.Inline)]
-    private static void TransposeFourByFour(double* s, nint from, double* t, nint to)
+    public static (Vector256<double>, Vector256<double>, Vector256<double>, Vector256<double>) RowsOfFourByFour(double* s, nint from)
     {
         var (c0, c1) = (Avx.LoadVector256(s), Avx.LoadVector256(s + from));
         var (c2, c3) = (Avx.LoadVector256(s + 2 * from), Avx.LoadVector256(s + 3 * from));
         var (evenLeft, oddLeft) = (Avx.UnpackLow(c0, c1), Avx.UnpackHigh(c0, c1));
         var (evenRight, oddRight) = (Avx.UnpackLow(c2, c3), Avx.UnpackHigh(c2, c3));
-        Avx.Store(t, Avx.Permute2x128(evenLeft, evenRight, 0x20));
-        Avx.Store(t + to, Avx.Permute2x128(oddLeft, oddRight, 0x20));
-        Avx.Store(t + 2 * to, Avx.Permute2x128(evenLeft, evenRight, 0x31));
-        Avx.Store(t + 3 * to, Avx.Permute2x128(oddLeft, oddRight, 0x31));
+        return (Avx.Permute2x128(evenLeft, evenRight, 0x20), Avx.Permute2x128(oddLeft, oddRight, 0x20),
+            Avx.Permute2x128(evenLeft, evenRight, 0x31), Avx.Permute2x128(oddLeft, oddRight, 0x31));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void TransposeFourByFour(double* s, nint from, double* t, nint to)
+    {
+        var (r0, r1, r2, r3) = RowsOfFourByFour(s, from);
+        r0.Store(t);
+        r1.Store(t + to);
+        r2.Store(t + 2 * to);
+        r3.Store(t + 3 * to);
     }
 
     /// <summary>log det(L·L') for a Cholesky factor L.</summary>

@@ -12,6 +12,16 @@ internal static unsafe class Prefetch
     [MethodImpl(Jit.Inline)]
     public static bool Pays(long bytes) => Sse.IsSupported && bytes > 12 << 20;
 
+    /// <summary>Asks for two lines that a later loop will need.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Lines(void* a, void* b)
+    {
+        if (!Sse.IsSupported)
+            return;
+        Sse.Prefetch1(a);
+        Sse.Prefetch1(b);
+    }
+
     /// <summary>A request beyond the end of the data is ignored.</summary>
     [MethodImpl(Jit.Inline)]
     public static void Streams(void* a, void* b, void* c, void* d)

@@ -92,12 +92,45 @@ public unsafe class CovarianceKernelTests
             double[] a = Matrix(p, (i, j) => i * j + (i * p + j == k ? 0.5 : 0));
             fixed (double* start = a, size = sizes)
             {
-                Assert.Equal(k / p == k % p, Symmetry.IsExact(start, p));
+                Assert.Equal(k / p == k % p, Symmetry.IsExact(a, p));
                 Assert.Equal(k / p == k % p, Symmetry.FindDeparture(start, p, size, 1e-6) is null);
                 Symmetry.Average(start, p);
             }
 
             Assert.Equal(a[k], a[k % p * p + k / p]);
+            a[k] = a[k % p * p + k / p] = k % 2 == 0 ? double.PositiveInfinity : double.NaN;
+            Assert.False(Symmetry.IsExact(a, p));
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(16)]
+    [InlineData(17)]
+    [InlineData(43)]
+    [InlineData(64)]
+    public void AGatheredBlockHasBothTriangles(int count)
+    {
+        const int p = 150, stride = 176, blockStride = 80;
+        int[] chosen = [.. Enumerable.Range(0, count).Select(a => 2 * a + a / 3), .. new int[16]];
+        float[] matrix = [.. Enumerable.Range(0, stride * (p + 1)).Select(k => (k / stride + 1f) * (k % stride + 1))];
+        foreach (bool shuffles in (bool[])[false, Columns<float, Lanes512<float>>.ShufflesPay(p, p)])
+        {
+            float[] block = [.. Enumerable.Repeat(float.NaN, blockStride * blockStride)];
+            fixed (float* source = matrix, target = block)
+            fixed (int* rows = chosen)
+            {
+                if (shuffles)
+                    Columns<float, Lanes512<float>>.GatherAscending(source, stride, rows, count, target, blockStride);
+                else
+                    Columns<float, Lanes256<float>>.Gather(source, stride, rows, 0, count, target, blockStride);
+            }
+
+            for (int a = 0; a < count; a++)
+            {
+                for (int b = 0; b < Columns<float, Lanes256<float>>.Padded(count); b++)
+                    Assert.Equal(b < count ? (chosen[a] + 1f) * (chosen[b] + 1) : 0, block[a * blockStride + b]);
+            }
         }
     }
 

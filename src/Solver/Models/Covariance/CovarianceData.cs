@@ -87,9 +87,14 @@ internal sealed class CovarianceData
 
     public void SetCovariance(ReadOnlySpan<double> covariance, string name)
     {
-        CheckFinite(covariance, name);
+        bool isExact = covariance.Length == Covariance.Length && Symmetry.IsExact(covariance, Order);
+        if (!isExact)
+            CheckFinite(covariance, name);
         CheckDiagonal(covariance, Lambda);
-        CopySymmetric(covariance, name, Covariance);
+        if (isExact)
+            covariance.CopyTo(Covariance);
+        else
+            CopySymmetric(covariance, name, Covariance);
     }
 
     public void SetLambda(double lambda)

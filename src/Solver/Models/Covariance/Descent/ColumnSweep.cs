@@ -8,7 +8,7 @@ internal unsafe struct Sweep
 {
     public required EntrywiseBlock Block;
 
-    /// <summary>W, positive definite with a unit diagonal, in the sweep's precision and with the stride of the block.</summary>
+    /// <summary>W, positive definite with a unit diagonal, in the sweep's precision and with the stride of the block. See <see cref="DualPoint.SingleCovariance"/>.</summary>
     public required void* Dual;
 
     /// <summary>X. Each column is left as W⁻¹ had it just after that column's turn.</summary>
@@ -43,8 +43,8 @@ internal unsafe struct Sweep
 
     public static int VectorLength(int order) => EntrywiseBlock.StrideFor(order + EntrywiseBlock.Padding);
 
-    /// <summary>Five vectors for a column, and twelve for its lasso.</summary>
-    public static long ScratchLength(int order) => 17L * VectorLength(order);
+    /// <summary>Four vectors for a column, and twelve for its lasso.</summary>
+    public static long ScratchLength(int order) => 16L * VectorLength(order);
 }
 
 /// <summary>
@@ -82,6 +82,7 @@ internal unsafe ref struct ColumnSweep<T>(ref Sweep sweep, StopSignal stop) : IL
             pollAt = column.Work + WorkBetweenPolls;
         }
 
+        column.ShareRows();
         sweep.Work = column.Work;
     }
 }

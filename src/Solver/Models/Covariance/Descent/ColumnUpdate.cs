@@ -10,6 +10,8 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     where TV : struct, ILanes<TV, T>
 {
     private const int MostRounds = 60;
+    private const int Word = 64;
+    private const int Strip = SingleTranspose.Width;
 
     private readonly EntrywiseBlock block;
     private readonly PatternMatrix x;
@@ -18,10 +20,16 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     private readonly int order, padded, stride;
 
     // Members of the working set have an infinite radius here, which hides them from the search for violations.
-    private readonly T* w, target, radius, fresh, excess;
+    private readonly T* w, radius, fresh, excess;
+    private readonly float* singleCovariance;
     private readonly int* members;
+    private T* target;
     private GramLasso<T, TV> lasso;
     private int gathered;
+
+    // A row of W touches as many cache lines as it has entries, so rows are written a strip at a time. Until then, only the
+    // strip's own columns and the members' have them.
+    private nint firstUnshared, unshared;
     private double schur;
 
     public ColumnUpdate(in Sweep sweep, StopSignal stop)
@@ -35,12 +43,12 @@ internal unsafe ref struct ColumnUpdate<T, TV>
         stride = block.Covariance.Stride;
         nint length = Sweep.VectorLength(order);
         w = (T*)sweep.Dual;
-        target = (T*)sweep.Scratch;
-        radius = target + length;
-        fresh = target + 2 * length;
-        excess = target + 3 * length;
-        members = (int*)(target + 4 * length);
-        lasso = new((T*)sweep.Gram, target + 5 * length, length) { WorkLimit = sweep.WorkLimit };
+        singleCovariance = DualPoint.SingleCovariance(block, sweep.Dual);
+        radius = (T*)sweep.Scratch;
+        fresh = radius + length;
+        excess = radius + 2 * length;
+        members = (int*)(radius + 3 * length);
+        lasso = new((T*)sweep.Gram, radius + 4 * length, length) { WorkLimit = sweep.WorkLimit };
     }
 
     public readonly long Work => lasso.Work;
@@ -86,54 +94,93 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     public double Store(int j, double relaxation)
     {
         double diagonal = 1 / schur;
-        x.ClearColumn(j);
-        x.Values[j, j] = diagonal;
-        for (int a = 0; a < lasso.Count; a++)
+        PatternMatrix primal = x;
+        primal.ClearColumn(j);
+        primal.Values[j, j] = diagonal;
+        T* beta = lasso.Beta, column = w + (nint)j * stride;
+        int* rows = members;
+        for (int a = 0, count = lasso.Count; a < count; a++)
         {
-            if (lasso.Beta[a] != T.Zero)
-                x.Set(members[a], j, -diagonal * Columns<T, TV>.Widen(lasso.Beta[a]));
+            if (beta[a] != T.Zero)
+                primal.Set(rows[a], j, -diagonal * Columns<T, TV>.Widen(beta[a]));
         }
 
+        fresh[j] = T.One;
+        double change = Relax(column, fresh, target, radius, padded, relaxation);
+        for (nint i = firstUnshared, end = Math.Min(i + Strip, order); i < end; i++)
+            w[i * stride + j] = column[i];
+        if (++unshared == Strip)
+            ShareRows();
+        lasso.Work += 16L * order;
+        return change;
+    }
+
+    /// <summary>Makes W symmetric again, by copying the last columns into their rows.</summary>
+    public void ShareRows()
+    {
+        T* columns = w + firstUnshared * stride;
+        if (typeof(T) == typeof(float) && unshared == Strip)
+        {
+            SingleTranspose.Strip((float*)columns, (float*)w + firstUnshared, stride, order);
+        }
+        else
+        {
+            for (int i = 0; i < order; i++)
+                Refresh(i);
+        }
+
+        firstUnshared += unshared;
+        unshared = 0;
+    }
+
+    /// <summary>Moves a column to its new values, and past them where its box has room.</summary>
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static double Relax(T* column, T* fresh, T* centre, T* radius, nint length, double relaxation)
+    {
         // W decays exponentially along a chain of variables. Adding and taking away a small number ends that before it turns subnormal.
         TV flush = TV.Of(Columns<T, TV>.Narrow(typeof(T) == typeof(float) ? 1e-9 : 1e-30)), squares = default;
-        TV beyond = TV.Of(Columns<T, TV>.Narrow(relaxation - 1));
-        T* column = w + (nint)j * stride;
-        fresh[j] = T.One;
-        for (nint i = 0; i < padded; i += TV.Count)
+        TV beyond = TV.Of(Columns<T, TV>.Narrow(relaxation - 1)), infinity = TV.Of(T.PositiveInfinity);
+        for (nint i = 0; i < length; i += TV.Count)
         {
-            TV next = TV.Load(fresh + i), change = next - TV.Load(column + i), s = TV.Load(target + i), r = TV.Load(radius + i);
+            TV next = TV.Load(fresh + i), change = next - TV.Load(column + i), s = TV.Load(centre + i), r = TV.Load(radius + i);
             TV relaxed = TV.Min(s + r, TV.Max(s - r, TV.MultiplyAdd(beyond, change, next)));
-            next = TV.Select(TV.Less(r, TV.Of(T.PositiveInfinity)), relaxed, next);
-            (next + flush - flush).Store(column + i);
+            (TV.Select(TV.Less(r, infinity), relaxed, next) + flush - flush).Store(column + i);
             squares = TV.MultiplyAdd(change, change, squares);
         }
 
-        T* row = w + j;
-        for (T* source = column, end = column + order; source < end; source++, row += stride)
-            *row = *source;
-        lasso.Work += 16L * order;
         return Columns<T, TV>.Widen(squares.Sum());
+    }
+
+    /// <summary>Brings one column up to date.</summary>
+    [MethodImpl(Jit.Inline)]
+    private readonly void Refresh(nint i)
+    {
+        nint step = stride;
+        T* source = w + firstUnshared * step + i, row = w + i * step + firstUnshared;
+        for (T* end = row + unshared; row < end; row++, source += step)
+            *row = *source;
     }
 
     /// <summary>The first working set: X's nonzeros, and the entries that other columns have put at or near the edge of the box.</summary>
     [MethodImpl(Jit.Hot)]
     private void Load(int j)
     {
-        Columns<T, TV>.Convert(1, block.Covariance.Column(j).Start, order, target);
+        target = typeof(T) == typeof(float) ? (T*)(singleCovariance + (nint)j * stride) : (T*)block.Covariance.Column(j).Start;
         Columns<T, TV>.Convert(block.Factor(j), block.Shape(j), order, radius);
         radius[j] = T.PositiveInfinity;
         lasso.Count = gathered = 0;
         double scale = -1 / x.Values[j, j];
         double* values = x.Values.Column(j).Start;
-        T* column = w + (nint)j * stride;
+        T* column = w + (nint)j * stride, centre = target, width = radius, nextColumn = column + stride, nextCentre = centre + stride;
         TV nearly = TV.Of(Columns<T, TV>.Narrow(0.999)), reach = TV.Of(Columns<T, TV>.Narrow(margin)), quarter = TV.Of(Columns<T, TV>.Narrow(0.25));
-        for (int first = 0; first < padded; first += 64)
+        for (int first = 0; first < padded; first += Word)
         {
             ulong nonzero = x.Pattern(j)[first >> 6], near = 0;
-            for (int i = first, end = Math.Min(first + 64, padded); i < end; i += TV.Count)
+            for (nint i = first, end = Math.Min(first + Word, padded); i < end; i += TV.Count)
             {
-                TV distance = TV.Abs(TV.Load(column + i) - TV.Load(target + i));
-                near |= (ulong)TV.Less(nearly * TV.Load(radius + i), distance + TV.Min(reach, distance * quarter)).SignBits() << i;
+                Prefetch.Lines(nextColumn + i, nextCentre + i);
+                TV distance = TV.Abs(TV.Load(column + i) - TV.Load(centre + i));
+                near |= (ulong)(nearly * TV.Load(width + i) - (distance + TV.Min(reach, distance * quarter))).SignBits() << (int)i;
             }
 
             for (ulong bits = nonzero | near; bits != 0; bits &= bits - 1)
@@ -155,6 +202,7 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     private void Admit(int i, T beta)
     {
         int a = lasso.Count++;
+        Refresh(i);
         members[a] = i;
         lasso.Beta[a] = beta;
         lasso.Target[a] = target[i];
@@ -179,14 +227,15 @@ internal unsafe ref struct ColumnUpdate<T, TV>
 
     /// <summary>How far each entry of W·β outside the working set lies from its box.</summary>
     /// <returns>The sum of squares.</returns>
-    [MethodImpl(Jit.Inline)]
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
     private readonly double FindViolations(out T largest)
     {
         TV squares = default, most = default;
-        for (nint i = 0; i < padded; i += TV.Count)
+        T* centre = target, product = fresh, width = radius, result = excess;
+        for (nint i = 0, end = padded; i < end; i += TV.Count)
         {
-            TV over = TV.Max(default, TV.Abs(TV.Load(target + i) - TV.Load(fresh + i)) - TV.Load(radius + i));
-            over.Store(excess + i);
+            TV over = TV.Max(default, TV.Abs(TV.Load(centre + i) - TV.Load(product + i)) - TV.Load(width + i));
+            over.Store(result + i);
             squares = TV.MultiplyAdd(over, over, squares);
             most = TV.Max(most, over);
         }
@@ -227,14 +276,25 @@ internal unsafe ref struct ColumnUpdate<T, TV>
 
         if (afresh)
             lasso.Count = gathered = 0;
-        for (int first = 0; first < padded; first += TV.Count)
+        for (int first = 0; first < padded; first += Word)
         {
-            for (uint bits = TV.Less(TV.Of(low), TV.Load(excess + first)).SignBits(); bits != 0; bits &= bits - 1)
+            for (ulong bits = Above(low, first); bits != 0; bits &= bits - 1)
             {
                 int i = first + BitOperations.TrailingZeroCount(bits);
                 Admit(i, beta[i]);
             }
         }
+    }
+
+    /// <summary>A bit for each of a word's entries whose excess is above a level. A branch for each vector would often be mispredicted.</summary>
+    [MethodImpl(Jit.Inline)]
+    private readonly ulong Above(T level, int first)
+    {
+        ulong bits = 0;
+        T* entries = excess + first;
+        for (int i = 0, end = Math.Min(Word, padded - first); i < end; i += TV.Count)
+            bits |= (ulong)TV.Less(TV.Of(level), TV.Load(entries + i)).SignBits() << i;
+        return bits;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -250,9 +310,9 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     [MethodImpl(Jit.Hot)]
     private void StepOnViolations()
     {
-        for (int first = 0; first < padded; first += TV.Count)
+        for (int first = 0; first < padded; first += Word)
         {
-            for (uint bits = TV.Less(default, TV.Load(excess + first)).SignBits(); bits != 0; bits &= bits - 1)
+            for (ulong bits = Above(T.Zero, first); bits != 0; bits &= bits - 1)
             {
                 int i = first + BitOperations.TrailingZeroCount(bits);
                 T residual = target[i] - fresh[i], over = T.Abs(residual) - radius[i];

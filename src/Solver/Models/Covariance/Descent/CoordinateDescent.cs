@@ -155,7 +155,7 @@ internal sealed unsafe class CoordinateDescent : IFirstMethod, IParallelJob
         EntrywiseBlock block = problem.Block(problem[c]);
         double shrinkage = DualPoint.LargestShrinkage(block);
         if (isSingle)
-            DualPoint.Start(block.Covariance, 1 - shrinkage, (float*)problem[c].In(dual).Start);
+            DualPoint.StartSingle(block, 1 - shrinkage, (float*)problem[c].In(dual).Start);
         else
             DualPoint.Start(block.Covariance, 1 - shrinkage, problem[c].In(dual).Start);
         states[c] = DescentState.New(isSingle, isWarm: false, (isSingle ? 0.1 : 1e-3) * shrinkage * shrinkage);

@@ -20,16 +20,31 @@ internal static unsafe class DualPoint
     }
 
     /// <summary>W = share · A off the diagonal and 1 on it, with the columns padded by zeros.</summary>
-    public static void Start<T>(DenseView a, double share, T* w)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    public static void Start(DenseView a, double share, double* w)
     {
         for (int j = 0; j < a.Rows; j++, w += a.Stride)
         {
-            new Span<T>(w + a.Rows, a.Stride - a.Rows).Clear();
-            Columns<T, Lanes128<T>>.Convert(share, a.Column(j).Start, a.Rows, w);
-            w[j] = T.One;
+            Fill(share, a, j, w);
+            w[j] = 1;
         }
     }
+
+    /// <summary>The same from S, in single precision.</summary>
+    public static void StartSingle(in EntrywiseBlock block, double share, float* w)
+    {
+        DenseView s = block.Covariance;
+        float* single = SingleCovariance(block, w);
+        for (int j = 0; j < s.Rows; j++, w += s.Stride, single += s.Stride)
+        {
+            Fill(1, s, j, single);
+            Fill(share, s, j, w);
+            w[j] = 1;
+        }
+    }
+
+    /// <summary>A W in single precision leaves half of its block free, which holds S in that precision for the sweeps.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static float* SingleCovariance(in EntrywiseBlock block, void* w) => (float*)w + (nint)block.Order * block.Covariance.Stride;
 
     /// <summary>Turns single precision into double in the same memory.</summary>
     public static void Widen(double* w, nint length)
@@ -80,6 +95,13 @@ internal static unsafe class DualPoint
         Simd.Run<Product, double>(ref product);
         double norm = Math.Sqrt(product.Squares);
         return norm < 1 ? product.Trace - product.Squares / (2 * (1 - norm)) : double.NegativeInfinity;
+    }
+
+    private static void Fill<T>(double factor, DenseView a, int j, T* column)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        new Span<T>(column + a.Rows, a.Stride - a.Rows).Clear();
+        Columns<T, Lanes128<T>>.Convert(factor, a.Column(j).Start, a.Rows, column);
     }
 
     private struct Product(DenseView w, PatternMatrix x, double* scratch, StopSignal stop) : ILaneKernel<double>

@@ -6,7 +6,7 @@ namespace MgAdmm.Hpc.Covariance;
 /// The data of min ⟨S, X⟩ − log det X + Σ r_ij |X_ij|, whose dual is max log det W with |W − S| ≤ r. The diagonal has no
 /// penalty, and an infinite r_ij is a known zero. Column j of r is Factor(j) · Shape(j), so that r = λ·d·d' needs no matrix.
 /// </summary>
-/// <param name="covariance">S. Its stride is a multiple of <see cref="Padding"/>.</param>
+/// <param name="covariance">S. Zeros pad its columns to the stride, a multiple of <see cref="Padding"/>.</param>
 /// <param name="radii">Either r, with the stride of S, or d.</param>
 /// <param name="lambda">λ if <paramref name="radii"/> is d, else null.</param>
 internal readonly unsafe struct EntrywiseBlock(DenseView covariance, double* radii, double? lambda)

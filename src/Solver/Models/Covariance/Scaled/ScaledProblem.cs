@@ -149,6 +149,7 @@ internal sealed unsafe class ScaledProblem
         }
 
         Simd.For(c.Order, new Scale(source, d, d[j], s));
+        new Span<double>(s + c.Order, c.Stride - c.Order).Clear();
         s[j] = Data.Variance(variable) / (AsInPaper ? 1 : Data.Size(variable));
         if (Data.IsUniform)
             return;

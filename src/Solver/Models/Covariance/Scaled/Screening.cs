@@ -17,6 +17,7 @@ internal sealed class Screening(CovarianceData data, Workspace workspace)
     public int Label(Buffer<int> labels, StopSignal stop)
     {
         unseen.Span.Fill(ulong.MaxValue);
+        unseen[unseen.Length - 1] >>= -data.Order;
         var search = new Search(data, queue, unseen, labels, stop);
         Simd.Run<Search, double>(ref search);
         return search.Count;
@@ -44,11 +45,11 @@ internal sealed class Screening(CovarianceData data, Workspace workspace)
                         return;
                     }
 
-                    int i = root & -TV.Count;
-                    for (; i <= p - TV.Count; i += TV.Count)
-                        VisitNeighbours<TV>(queue[head], i);
-                    for (; i < p; i++)
-                        VisitNeighbours<Lane<double>>(queue[head], i);
+                    for (int word = root >> 6; word < unseen.Length; word++)
+                    {
+                        if (unseen[word] != 0)
+                            VisitNeighbours<TV>(queue[head], word);
+                    }
                 }
 
                 Count++;
@@ -56,18 +57,20 @@ internal sealed class Screening(CovarianceData data, Workspace workspace)
         }
 
         [MethodImpl(Jit.Inline)]
-        private void VisitNeighbours<TV>(int j, int first)
+        private void VisitNeighbours<TV>(int j, int word)
             where TV : struct, ILanes<TV, double>
         {
-            uint candidates = (uint)(unseen[first >> 6] >> first) & ((1u << TV.Count) - 1);
-            if (candidates == 0)
-                return;
-            int at = j * data.Order + first;
-            TV weight = data.Weights.Length == 0 ? TV.Of(data.UniformWeight) : data.Weights.Load<TV>(at);
-            candidates &= TV.Less(TV.Of(data.Lambda) * weight, TV.Abs(data.Covariance.Load<TV>(at))).SignBits();
-            for (; candidates != 0; candidates &= candidates - 1)
+            int first = word << 6, count = Math.Min(64, data.Order - first), at = j * data.Order + first, k = 0;
+            Buffer<double> s = data.Covariance.Slice(at, count), weights = data.Weights.Length == 0 ? default : data.Weights.Slice(at, count);
+            TV lambda = TV.Of(data.Lambda), uniform = TV.Of(data.UniformWeight);
+            ulong linked = 0;
+            for (; k <= count - TV.Count; k += TV.Count)
+                linked |= (ulong)TV.Less(lambda * (weights.Length == 0 ? uniform : weights.Load<TV>(k)), TV.Abs(s.Load<TV>(k))).SignBits() << k;
+            for (; k < count; k++)
+                linked |= data.Lambda * data.Weight(first + k, j) < Math.Abs(s[k]) ? 1UL << k : 0;
+            for (linked &= unseen[word]; linked != 0; linked &= linked - 1)
             {
-                int i = first + BitOperations.TrailingZeroCount(candidates);
+                int i = first + BitOperations.TrailingZeroCount(linked);
                 if (!data.IsKnownZero(i, j))
                     Visit(i);
             }
