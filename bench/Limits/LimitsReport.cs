@@ -28,20 +28,14 @@ internal sealed class LimitsReport : Report
     {
         using RowPass one = new(4000, 4000), two = new(4000, 4000, threads: 2);
         using var team = new WorkerTeam(2);
-        Action[] Reads(bool eightStreams, bool prefetch)
-        {
-            ReadBandwidth alone = new(one.Values, eightStreams, prefetch), shared = new(two.Values, eightStreams, prefetch);
-            return [() => alone.Run(0, 1), () => team.Run(shared)];
-        }
+        (double alone, double shared) = ReadBandwidth.Measure(one.Values, team, seconds);
 
         // Each piece of work on one thread, and then on two.
         Action[] passes = [() => one.Run(false), () => two.Run(false), () => one.Run(true), () => two.Run(true)];
-        Action[] reads = [.. Reads(false, false), .. Reads(true, false), .. Reads(false, true), .. Reads(true, true)];
-        double[] rates = [.. Timing.Medians(seconds, [.. passes, .. reads]).Select(time => 8e-9 * one.Values.Length / time)];
-        double[][] readRates = [.. rates[passes.Length..].Chunk(2)];
-        double limit = readRates.Max(pair => pair[0]);
+        double[] rates = [.. Timing.Medians(seconds, passes).Select(time => 8e-9 * one.Values.Length / time)];
+        double limit = 1e-9 * alone;
         PrintHeader("4000 × 4000 doubles", "GB/s", "Share of the bandwidth", "GB/s, two threads", "Gain");
-        Row("Reading them", limit, readRates.Max(pair => pair[1]));
+        Row("Reading them", limit, 1e-9 * shared);
         Row("Row pass, half the rows weighted", rates[0], rates[1]);
         Row("Row pass, all the rows weighted", rates[2], rates[3]);
 
@@ -72,12 +66,16 @@ internal sealed class LimitsReport : Report
             ldl.SetFloor(i, 1e-9);
 
         // A factorization overwrites its matrix, so the time of loading that again is measured too, and taken off.
+        var peak = new ArithmeticPeak();
         double[] times = Timing.Medians(
             seconds, () => native.Algebra.Gemm(false, false, 1, a, a, 0, c),
-            LoadDense, () => Require(LoadDense, () => context.Algebra.Cholesky(c)), LoadSparse, () => Require(LoadSparse, ldl.Factor));
-        double limit = 2e-9 * N * N * N / times[0];
-        PrintHeader("One thread", "GFLOP/s", "Share of dgemm");
-        Row($"dgemm, order {N}, {NativeBackend.Description}", limit);
+            LoadDense, () => Require(LoadDense, () => context.Algebra.Cholesky(c)), LoadSparse, () => Require(LoadSparse, ldl.Factor),
+            () => context.Algebra.Gemm(false, false, 1, a, a, 0, c), () => peak.Run(0, 1));
+        double limit = 1e-9 * ArithmeticPeak.Operations / times[6];
+        PrintHeader("One thread", "GFLOP/s", "Share of the peak");
+        Row($"The peak: multiply-adds in {Simd.Bits}-bit registers", limit);
+        Row($"dgemm, order {N}, {NativeBackend.Description}", 2e-9 * N * N * N / times[0]);
+        Row("The same product, as the library chooses", 2e-9 * N * N * N / times[5]);
         Row($"Dense Cholesky, order {N}", 1e-9 * N * N * N / 3 / (times[2] - times[1]));
         Row($"Supernodal LDLᵀ, a cube of {Side}³ points, its stored zeros counted", 1e-9 * ldl.Pattern.Operations / (times[4] - times[3]));
 

@@ -7,6 +7,15 @@ internal sealed unsafe class ReadBandwidth(Buffer<double> values, bool eightStre
 {
     private readonly double[] sums = new double[2];
 
+    /// <summary>The bytes a second of the fastest way, on one thread and on the team.</summary>
+    public static (double Alone, double Shared) Measure(Buffer<double> values, WorkerTeam team, double seconds)
+    {
+        ReadBandwidth[] ways = [new(values, false, false), new(values, true, false), new(values, false, true), new(values, true, true)];
+        double[][] times = [.. Timing.Medians(seconds, [.. ways.SelectMany(way => (Action[])[() => way.Run(0, 1), () => team.Run(way)])]).Chunk(2)];
+        double bytes = (double)sizeof(double) * values.Length;
+        return (bytes / times.Min(pair => pair[0]), bytes / times.Min(pair => pair[1]));
+    }
+
     public void Run(int worker, int workers)
     {
         int length = values.Length / workers & -64;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace MgAdmm.Hpc.Kernels;
 
@@ -32,6 +33,9 @@ internal readonly unsafe struct Buffer<T>(T* start, int length)
 
     [MethodImpl(Jit.Inline)]
     public static implicit operator ReadOnlySpan<T>(Buffer<T> buffer) => buffer.Span;
+
+    /// <summary>The buffer behind a span of a workspace's memory, which a job can keep in a field for its workers.</summary>
+    public static Buffer<T> InWorkspace(Span<T> span) => new((T*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(span)), span.Length);
 
     [MethodImpl(Jit.Inline)]
     public Buffer<T> Slice(int offset, int count)

@@ -50,7 +50,7 @@ internal static class BlockedCholesky
             int j = next - InverseWidth, rest = n - next;
             DenseView corner = a.Block(j, j, InverseWidth, InverseWidth);
             DenseView below = a.Block(next, j, rest, InverseWidth), beside = a.Block(j, next, InverseWidth, rest);
-            TriangularSolve.Right(corner, below);
+            algebra.SolveRight(corner, below);
             Triangles.Transpose(below, beside);
             for (int i = 0; i < rest; i += Tile)
             {
@@ -61,7 +61,7 @@ internal static class BlockedCholesky
             }
 
             SmallCholesky.Invert(corner);
-            MatrixProduct.Multiply(-1, Strided.Of(beside), Strided.Of(below), rest, 1, corner, lowerOnly: true);
+            algebra.GemmLower(false, -1, beside, below, 1, corner);
             Triangles.MirrorLower(corner);
             Triangles.Transpose(below, beside);
         }

@@ -22,6 +22,7 @@ internal sealed unsafe class DenseAlgebra : IDisposable
     private readonly bool alwaysNative;
     private NativeAlgebra? native;
     private SharedProducts? shared;
+    private SharedSolves? sharedSolves;
 
     public DenseAlgebra(Backend backend, Workspace workspace, StopSignal? stop = null, int threads = 1, Func<WorkerTeam?>? startTeam = null)
     {
@@ -61,8 +62,12 @@ internal sealed unsafe class DenseAlgebra : IDisposable
     public WorkerTeam? StartSharing()
     {
         WorkerTeam? team = startTeam?.Invoke();
-        if (team is not null)
-            shared ??= new SharedProducts(this, team);
+        if (team is not null && shared is null)
+        {
+            shared = new SharedProducts(this, team);
+            sharedSolves = new SharedSolves(this, team);
+        }
+
         return team;
     }
 
@@ -114,10 +119,10 @@ internal sealed unsafe class DenseAlgebra : IDisposable
             MultiplyAlone(product);
     }
 
-    /// <summary>lower(C) = alpha·A·B' + beta·C.</summary>
-    public void GemmLower(double alpha, DenseView a, DenseView b, double beta, DenseView c)
+    /// <summary>lower(C) = alpha·A·op(B) + beta·C.</summary>
+    public void GemmLower(bool transposeB, double alpha, DenseView a, DenseView b, double beta, DenseView c)
     {
-        var product = new Product(false, true, alpha, a, b, beta, c, IsSymmetric: true);
+        var product = new Product(false, transposeB, alpha, a, b, beta, c, IsSymmetric: true);
         if (shared is null || !shared.TryRun(product))
             MultiplyAlone(product);
     }
@@ -136,8 +141,17 @@ internal sealed unsafe class DenseAlgebra : IDisposable
     public void SolveRightTransposed(DenseView factor, DenseView b)
     {
         Debug.Assert(factor.Rows == b.Columns && factor.Columns == b.Columns);
+        if (sharedSolves is not null && sharedSolves.TryRun(factor, b, isTransposed: true))
+            return;
         if (!alwaysNative || !native!.TrySolveRightTransposed(factor, b))
             BlockedCholesky.SolveRightTransposed(this, factor, b);
+    }
+
+    /// <summary>B = B·L⁻¹, for a narrow B.</summary>
+    public void SolveRight(DenseView factor, DenseView b)
+    {
+        if (sharedSolves is null || !sharedSolves.TryRun(factor, b, isTransposed: false))
+            TriangularSolve.Right(factor, b);
     }
 
     /// <summary>Overwrites the lower triangle with L. False if A is not positive definite or not finite, or if stopped.</summary>

@@ -89,6 +89,6 @@ internal sealed class Reflections(Workspace workspace, DenseAlgebra algebra, int
         algebra.Gemm(false, false, -0.5, u, core, 1, w);
         for (int k = 0; k < count; k++)
             u.Column(k).Span.CopyTo(all.Column(3 * count + k));
-        algebra.GemmLower(-1, all.Block(0, count, rows, 2 * count), all.Block(0, 2 * count, rows, 2 * count), 1, f);
+        algebra.GemmLower(true, -1, all.Block(0, count, rows, 2 * count), all.Block(0, 2 * count, rows, 2 * count), 1, f);
     }
 }

@@ -4,7 +4,7 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 internal sealed class SharedProducts(DenseAlgebra algebra, WorkerTeam team) : IParallelJob
 {
     // About 50 µs of work, which is what waking a sleeping worker can take.
-    private const double SmallestPart = 1e6;
+    public const double SmallestPart = 1e6;
 
     private Product product;
     private int parts;

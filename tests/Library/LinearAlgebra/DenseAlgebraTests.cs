@@ -94,14 +94,16 @@ public sealed class DenseAlgebraTests
 
     /// <summary>The matrix r^|i−j| has a factor in closed form and a tridiagonal inverse.</summary>
     [Theory]
-    [InlineData(Backend.Managed, 257)]
-    [InlineData(Backend.Managed, 1003)]
-    [InlineData(Backend.Auto, 1003)]
-    [InlineData(Backend.OpenBlas, 1003)]
-    public void LargeFactorsAndInversesMatchAClosedForm(Backend backend, int n)
+    [InlineData(Backend.Managed, 257, 1)]
+    [InlineData(Backend.Managed, 1003, 1)]
+    [InlineData(Backend.Auto, 1003, 1)]
+    [InlineData(Backend.OpenBlas, 1003, 1)]
+    [InlineData(Backend.Managed, 1003, 2)]
+    [InlineData(Backend.OpenBlas, 459, 11)]
+    public void LargeFactorsAndInversesMatchAClosedForm(Backend backend, int n, int threads)
     {
         const double R = 0.99, Rest = 1 - R * R;
-        using SolverContext context = Backends.Context(backend);
+        using SolverContext context = Backends.Context(backend, threads);
         TestMatrix a = Lower(n, (i, j) => Math.Pow(R, i - j));
         Assert.True(context.Algebra.Cholesky(a.View));
         a.ShouldBe(Lower(n, (i, j) => Math.Pow(R, i - j) * (j == 0 ? 1 : Math.Sqrt(Rest))));

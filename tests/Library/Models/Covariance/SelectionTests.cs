@@ -76,6 +76,21 @@ public class SelectionTests
         Expect.Close(Math.Sqrt(losses.Sum(loss => Math.Pow(loss - losses.Average(), 2)) / 6), path.Points[1].ScoreError, 1e-4);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(9)]
+    public void FoldsSolvedSideBySideGiveTheBitsOfOneThread(int threads)
+    {
+        const int Wide = 24;
+        double[] samples = Samples(Wide, N, seed: 2), s = Correlation(Wide, N, seed: 2);
+        CovariancePath Path(int count) =>
+            CovariancePath.SelectByCrossValidation(new() { Covariance = s }, samples, new() { Count = 8 }, new() { Threads = count });
+        CovariancePath alone = Path(1), shared = Path(threads);
+        Assert.Equal(SolveStatus.Solved, shared.Status);
+        Assert.Equal(alone.Points.Select(point => (point.Score, point.ScoreError)), shared.Points.Select(point => (point.Score, point.ScoreError)));
+        Assert.Equal(alone.Best.Precision, shared.Best.Precision);
+    }
+
     [Fact]
     public void CrossValidationTakesTheUnitsOfS()
     {

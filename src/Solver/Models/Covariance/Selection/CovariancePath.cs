@@ -57,7 +57,7 @@ public sealed class CovariancePath
     /// <param name="problem">The problem, with the S of all the samples. Its λ is ignored.</param>
     /// <param name="samples">n × p, one sample after another. They are scaled to the variances in S, so S may be their correlations.</param>
     /// <param name="path">The grid and K.</param>
-    /// <param name="options">The settings of each solve. The time and memory limits are for the whole path.</param>
+    /// <param name="options">The settings of each solve. The threads and the limits of time and memory are for the whole path.</param>
     /// <param name="cancellationToken">Ends the path with the best point so far.</param>
     public static CovariancePath SelectByCrossValidation(
         in CovarianceProblem problem, ReadOnlySpan<double> samples,
@@ -70,13 +70,15 @@ public sealed class CovariancePath
             throw Check.Refusal($"There are {n} samples, but {count} folds need at least {Math.Max(count, 4)}.");
         options ??= SolverOptions.Default;
         options.Validate();
-        options = options with { MemoryLimitBytes = Math.Max(1, (options.MemoryLimitBytes ?? Solver.DefaultMemoryLimit) / (count + 1)) };
+        int workers = Math.Min(options.Threads, count + 1);
+        long memory = options.MemoryLimitBytes ?? Solver.DefaultMemoryLimit;
+        options = options with { Threads = options.Threads / workers, MemoryLimitBytes = Math.Max(1, memory / (count + 1)) };
         using var solver = new CovarianceSolver(problem with { Lambda = 1 }, options);
-        using var validation = new CrossValidation();
+        using var validation = new CrossValidation(solver, walk, workers);
         double[] roots = Units(samples, problem.Covariance, p);
         for (int fold = 0; fold < count && !walk.IsOver; fold++)
             validation.Add(problem with { Lambda = 1 }, samples, roots, count, options with { Progress = null });
-        return walk.Run(solver, point => walk.IsOver ? walk.Cut(point) : validation.Score(point, walk.Solve));
+        return walk.Run(solver, point => walk.IsOver ? walk.Cut(point) : validation.Score(point), solve: validation.Solve);
     }
 
     /// <summary>What each variable's samples are divided by to have its variance in S.</summary>

@@ -1,9 +1,19 @@
 namespace MgAdmm.Hpc.Covariance;
 
-/// <summary>The folds of K-fold cross-validation: a solver for each training set, and the held-out samples' second moments about its mean.</summary>
-internal sealed class CrossValidation : IDisposable
+/// <summary>
+/// The folds of K-fold cross-validation: a solver for each training set, and the held-out samples' second moments about its mean.
+/// With workers, the folds and the whole sample are solved side by side. No solve depends on which worker takes it.
+/// </summary>
+internal sealed class CrossValidation(CovarianceSolver whole, PathWalk walk, int teamSize) : IDisposable, IParallelJob
 {
-    private readonly List<(CovarianceSolver Solver, double[] HeldOut)> folds = [];
+    /// <summary>Below this order, the solves of one point take less than waking a thread.</summary>
+    private const int SmallestShared = 16;
+
+    private readonly List<Fold> folds = [];
+    private readonly WorkerTeam? team = teamSize > 1 && whole.Variables >= SmallestShared ? new WorkerTeam(teamSize) : null;
+    private SolveResult result;
+    private double lambda;
+    private int taken;
 
     /// <summary>Adds the next of <paramref name="count"/> folds. Its matrices are divided by roots_i · roots_j.</summary>
     public void Add(in CovarianceProblem problem, ReadOnlySpan<double> samples, double[] roots, int count, SolverOptions options)
@@ -24,7 +34,7 @@ internal sealed class CrossValidation : IDisposable
 
         try
         {
-            folds.Add((new CovarianceSolver(problem with { Covariance = training }, options), heldOut));
+            folds.Add(new Fold(new CovarianceSolver(problem with { Covariance = training }, options), heldOut));
         }
         catch (ArgumentException refusal)
         {
@@ -32,20 +42,59 @@ internal sealed class CrossValidation : IDisposable
         }
     }
 
-    /// <summary>Adds the mean held-out loss and its standard error to a point.</summary>
-    public PathPoint Score(PathPoint point, Func<CovarianceSolver, double, SolveResult> solve)
+    /// <summary>Solves for the whole sample, and for the folds too if there are workers.</summary>
+    public SolveResult Solve(double nextLambda)
     {
-        List<double> losses = [];
-        foreach ((CovarianceSolver solver, double[] heldOut) in folds)
-        {
-            if (solve(solver, point.Lambda).Status is not SolveStatus.Solved and var status)
-                return point with { Result = point.Result with { Status = status } };
-            losses.Add(solver.Loss(heldOut));
-        }
-
-        double mean = losses.Average(), variance = losses.Sum(loss => (loss - mean) * (loss - mean)) / (losses.Count - 1);
-        return point with { Score = mean, ScoreError = Math.Sqrt(variance / losses.Count) };
+        if (team is null)
+            return walk.Solve(whole, nextLambda);
+        lambda = nextLambda;
+        taken = -1;
+        team.Run(this);
+        return result;
     }
 
-    public void Dispose() => folds.ForEach(fold => fold.Solver.Dispose());
+    /// <summary>The whole sample stays with the caller, on whose thread the user expects its progress.</summary>
+    public void Run(int worker, int workers)
+    {
+        if (worker == 0)
+            result = walk.Solve(whole, lambda);
+        for (int k = Interlocked.Increment(ref taken); k < folds.Count; k = Interlocked.Increment(ref taken))
+            folds[k].Solve(walk, lambda);
+    }
+
+    /// <summary>Adds the mean held-out loss and its standard error to the point that was solved last.</summary>
+    public PathPoint Score(PathPoint point)
+    {
+        foreach (Fold fold in folds)
+        {
+            if (team is null)
+                fold.Solve(walk, point.Lambda);
+            if (fold.Status != SolveStatus.Solved)
+                return point with { Result = point.Result with { Status = fold.Status } };
+        }
+
+        double mean = folds.Average(fold => fold.Loss), variance = folds.Sum(fold => (fold.Loss - mean) * (fold.Loss - mean)) / (folds.Count - 1);
+        return point with { Score = mean, ScoreError = Math.Sqrt(variance / folds.Count) };
+    }
+
+    public void Dispose()
+    {
+        team?.Dispose();
+        folds.ForEach(fold => fold.Dispose());
+    }
+
+    private sealed class Fold(CovarianceSolver solver, double[] heldOut) : IDisposable
+    {
+        public SolveStatus Status { get; private set; }
+
+        public double Loss { get; private set; }
+
+        public void Solve(PathWalk walk, double lambda)
+        {
+            Status = walk.Solve(solver, lambda).Status;
+            Loss = Status == SolveStatus.Solved ? solver.Loss(heldOut) : double.NaN;
+        }
+
+        public void Dispose() => solver.Dispose();
+    }
 }

@@ -38,7 +38,7 @@ internal sealed class PathWalk
     }
 
     /// <summary>Solves and scores the points. If the score is <paramref name="ebic"/>, it leaves out those proved unable to win.</summary>
-    public CovariancePath Run(CovarianceSolver solver, Func<PathPoint, PathPoint> score, Ebic? ebic = null)
+    public CovariancePath Run(CovarianceSolver solver, Func<PathPoint, PathPoint> score, Ebic? ebic = null, Func<double, SolveResult>? solve = null)
     {
         var grid = LambdaGrid.Of(solver.Data, Path);
         bool mayLeaveOut = Path.Lambdas is null && Path.Patience > PointsBeforeBounding;
@@ -48,7 +48,7 @@ internal sealed class PathWalk
         for (int k = 0; k < end; k++)
         {
             double lambda = grid.Values[k];
-            SolveResult result = Solve(solver, lambda);
+            SolveResult result = solve?.Invoke(lambda) ?? Solve(solver, lambda);
             var point = new PathPoint { Lambda = lambda, Score = double.NaN, Edges = solver.Edges, Result = result };
             points.Add(point = result.Status == SolveStatus.Solved ? score(point) : point);
             if (best is null ? !double.IsNaN(point.Score) : point.Score < points[bestIndex].Score)
