@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
 namespace MgAdmm.Hpc.Kernels;
@@ -23,6 +24,28 @@ internal static unsafe class Triangles
                     a[i, j] = a[j, i];
             }
         }
+    }
+
+    /// <summary>lower(target) = (source + source')/2, in strips that keep the transpose in the cache. They must not overlap.</summary>
+    public static void MeanWithTranspose(DenseView source, DenseView target)
+    {
+        for (int first = 0, n = source.Rows; first < n; first += MirrorWidth)
+        {
+            int width = Math.Min(MirrorWidth, n - first), rows = n - first;
+            Transpose(source.Block(first, first, width, rows), target.Block(first, first, rows, width));
+            for (int j = first; j < first + width; j++)
+            {
+                Span<double> mean = target.Column(j).Slice(first, rows);
+                Elementwise.Combine(0.5, source.Column(j).Slice(first, rows), 0.5, mean, mean);
+            }
+        }
+    }
+
+    /// <summary>Copies a whole matrix.</summary>
+    public static void Copy(DenseView source, DenseView target)
+    {
+        for (int j = 0; j < source.Columns; j++)
+            source.Column(j).Span.CopyTo(target.Column(j));
     }
 
     /// <summary>The largest magnitude in the lower triangle; NaN if an entry is.</summary>
@@ -56,17 +79,26 @@ internal static unsafe class Triangles
         }
     }
 
+    /// <summary>It needs AVX.</summary>
     [MethodImpl(Jit.Inline)]
-    private static void TransposeFourByFour(double* s, nint from, double* t, nint to)
+    public static (Vector256<double>, Vector256<double>, Vector256<double>, Vector256<double>) RowsOfFourByFour(double* s, nint from)
     {
         var (c0, c1) = (Avx.LoadVector256(s), Avx.LoadVector256(s + from));
         var (c2, c3) = (Avx.LoadVector256(s + 2 * from), Avx.LoadVector256(s + 3 * from));
         var (evenLeft, oddLeft) = (Avx.UnpackLow(c0, c1), Avx.UnpackHigh(c0, c1));
         var (evenRight, oddRight) = (Avx.UnpackLow(c2, c3), Avx.UnpackHigh(c2, c3));
-        Avx.Store(t, Avx.Permute2x128(evenLeft, evenRight, 0x20));
-        Avx.Store(t + to, Avx.Permute2x128(oddLeft, oddRight, 0x20));
-        Avx.Store(t + 2 * to, Avx.Permute2x128(evenLeft, evenRight, 0x31));
-        Avx.Store(t + 3 * to, Avx.Permute2x128(oddLeft, oddRight, 0x31));
+        return (Avx.Permute2x128(evenLeft, evenRight, 0x20), Avx.Permute2x128(oddLeft, oddRight, 0x20),
+            Avx.Permute2x128(evenLeft, evenRight, 0x31), Avx.Permute2x128(oddLeft, oddRight, 0x31));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void TransposeFourByFour(double* s, nint from, double* t, nint to)
+    {
+        var (r0, r1, r2, r3) = RowsOfFourByFour(s, from);
+        r0.Store(t);
+        r1.Store(t + to);
+        r2.Store(t + 2 * to);
+        r3.Store(t + 3 * to);
     }
 
     /// <summary>log det(L·L') for a Cholesky factor L.</summary>

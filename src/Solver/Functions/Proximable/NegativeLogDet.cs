@@ -1,5 +1,4 @@
 using MgAdmm.Hpc.Functions;
-using MgAdmm.Hpc.Parts;
 
 namespace MgAdmm.Hpc.Composite;
 
@@ -24,16 +23,9 @@ public sealed class NegativeLogDet(int order, double weight = 1)
         CheckArguments(v, stepSize, x);
         using Work work = BeginWork();
         spectrum.Load(v);
-        if (!spectrum.Decompose())
+        if (!spectrum.MapLogDet(stepSize * Weight, out double logDet))
             return spectrum.Fail(x);
-        double t = stepSize * Weight, logDet = 0;
-        foreach (ref double value in spectrum.Values.Span)
-        {
-            value = LogBarrier.Root(value, t);
-            logDet += Math.Log(value);
-        }
-
-        spectrum.Compose(order, x);
+        Spectrum.Store(spectrum.Vectors, x);
         return Weight == 0 ? 0 : -Weight * logDet;
     }
 
