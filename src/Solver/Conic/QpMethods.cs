@@ -8,7 +8,7 @@ internal sealed class QpMethods
     /// <summary>From this many variables on, a dense factor costs more than the MGADMM steps that spare most of its updates.</summary>
     private const int LargeDense = 100;
 
-    private const int WarmUpSteps = 200, InteriorPointSteps = 300;
+    private const int WarmUpSteps = 600, InteriorPointSteps = 300;
 
     /// <summary>An active set that has not ended after so many steps is cycling.</summary>
     private const int ActiveSetSteps = 20, ActiveSetStepsPerVariable = 10;
@@ -19,7 +19,7 @@ internal sealed class QpMethods
     // Where factors are cheap, a large σ ends in one round. Where they are not, a small one crosses fewer limits in a step.
     // A sparse factor is made anew in each step, so an interior point soon costs less.
     private static readonly NewtonPlan SmallDenseNewton = new(Sigma: 1e7, Rho: 1e-8, Steps: 150);
-    private static readonly NewtonPlan LargeDenseNewton = new(Sigma: 100, Rho: 1e-8, Steps: 150);
+    private static readonly NewtonPlan LargeDenseNewton = new(Sigma: 200, Rho: 1e-8, Steps: 150);
     private static readonly NewtonPlan SparseNewton = new(Sigma: 1e7, Rho: 1e-8, Steps: 20);
     private static readonly NewtonPlan LastNewton = new(Sigma: 1e4, Rho: 1e-7, Steps: 2000);
 
@@ -33,7 +33,7 @@ internal sealed class QpMethods
     private readonly DualActiveSet? activeSet;
     private readonly SemismoothNewton? newton;
     private readonly InteriorPoint? interior;
-    private readonly RoundedMatrices? rounded;
+    private readonly AnchoredAdmm? warmUp;
     private readonly NewtonPlan firstNewton = SparseNewton;
 
     public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
@@ -69,9 +69,7 @@ internal sealed class QpMethods
         }
 
         firstNewton = LargeDenseNewton;
-        linearised = new LinearisedAdmm(qp, judge, context);
-        if (qp.A.IsDense && !qp.Any(RoundedMatrices.Bytes(qp, options.Threads) > context.Workspace.AvailableBytes))
-            rounded = new RoundedMatrices(qp, context);
+        warmUp = new AnchoredAdmm(qp, judge, context);
     }
 
     /// <summary>Whether a status leaves work for another method.</summary>
@@ -91,10 +89,10 @@ internal sealed class QpMethods
         if (interior is null)
             return RunAdmmAlone();
         SolveStatus status = SolveStatus.Unsolved;
-        if (start == QpStart.Cold && linearised is not null)
+        if (start == QpStart.Cold && warmUp is not null)
         {
-            linearised.Start(options.Sigma ?? qp.Units.Penalty, isWarmUp: true, rounded?.Refresh() == true ? rounded : null);
-            status = driver.Run(linearised, WarmUpSteps);
+            warmUp.Start(options.Sigma ?? qp.Units.Penalty);
+            status = driver.Run(warmUp, WarmUpSteps);
         }
 
         if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))

@@ -13,6 +13,38 @@ public unsafe class RowKernelTests
         CheckDense<float>(rows: length % 23, columns: length + 1, 1e-3);
     });
 
+    /// <summary>Each entry may be off by 2⁻¹⁶ of the largest in its row of the source.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void RoundedRowsAddUpToWithinTheirRounding(bool isTransposed) => Assert.All(Enumerable.Range(0, 90), seed =>
+    {
+        var random = new Random(seed);
+        int m = random.Next(70), n = 1 + random.Next(70);
+        (int rows, int columns) = isTransposed ? (n, m) : (m, n);
+        double[][] a = [.. Enumerable.Range(0, m).Select(i => random.Gaussians(n, 0.6).Select(value => value * Math.Pow(10, i % 7 - 3)).ToArray())];
+        double[] weights = [.. random.Gaussians(rows, 0.6).Select(value => value * Math.Pow(10, 4 * seed - 180))];
+        using var memory = new Workspace();
+        PaddedRows<double> source = PaddedRows<double>.ReserveUncleared(memory, m, n);
+        source.Values.Span.Clear();
+        for (int i = 0; i < m; i++)
+            a[i].CopyTo(source.Row(i).Span);
+        long before = memory.ReservedBytes;
+        var rounded = new FixedPointRows(memory, rows, columns, isTransposed, workers: 2);
+        Assert.InRange(memory.ReservedBytes - before, 0, FixedPointRows.Bytes(rows, columns, workers: 2));
+        rounded.RoundFrom(source);
+        Buffer<double> sum = memory.Reserve<double>(columns + 1), given = memory.Copy<double>(weights);
+        rounded.AddRows(0, rows / 3, given.Start, sum.Start, worker: 0);
+        rounded.AddRows(rows / 3, rows, given.Start, sum.Start, worker: 1);
+        Assert.Equal(0, sum[columns]);
+        for (int j = 0; j < columns; j++)
+        {
+            double expected = weights.Select((weight, k) => weight * (isTransposed ? a[j][k] : a[k][j])).Sum();
+            double allowed = weights.Select((weight, k) => 1.7e-5 * Math.Abs(weight) * a[isTransposed ? j : k].Max(Math.Abs)).Sum();
+            Assert.InRange(sum[j], expected - allowed, expected + allowed);
+        }
+    });
+
     [Fact]
     public void TheSparsePassMatchesItsScalarTwin() => Assert.All(Enumerable.Range(1, 30), n => CheckSparse(n, density: 0.4));
 

@@ -9,7 +9,7 @@ namespace MgAdmm.Hpc.Conic;
 internal sealed class FrozenVariables(ScaledQp qp, DenseKkt system, Workspace workspace)
 {
     private const int LeastVariables = 128;
-    private const double SafeRoom = 0.3;
+    private const double SafeRoom = 0.2;
 
     private readonly Buffer<bool> isFrozen = workspace.Reserve<bool>(qp.Variables);
 

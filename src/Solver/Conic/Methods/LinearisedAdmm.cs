@@ -17,9 +17,8 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
     private readonly Relaxation relaxation;
     private readonly OmegaBound majorant;
     private readonly Buffer<double> x, px, rowSum, subgradient, slack, z, exactZ, products;
-    private RoundedMatrices? rounded;
     private double sigma, omega, primalSquares, dualSquares;
-    private bool rowSumIsStale, isWarmUp;
+    private bool rowSumIsStale;
     private int steps;
 
     public LinearisedAdmm(ScaledQp qp, QpJudge judge, SolverContext context)
@@ -47,18 +46,13 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
     public ReadOnlySpan<double> Z => z.Slice(qp.RowOffset, qp.Rows);
 
     /// <summary>Starts from the answer.</summary>
-    /// <param name="firstSigma">The first σ.</param>
-    /// <param name="isWarmUp">Whether the steps only prepare a Newton finish, which can follow a flat valley where they cannot.</param>
-    /// <param name="matrices">Copies in single precision, for such steps.</param>
-    public void Start(double firstSigma, bool isWarmUp = false, RoundedMatrices? matrices = null)
+    public void Start(double firstSigma)
     {
-        this.isWarmUp = isWarmUp;
         Sigma = firstSigma;
-        rounded = matrices;
         steps = 0;
         primalSquares = 0;
         dualSquares = 0;
-        majorant.Start(matrices);
+        majorant.Start();
         judge.Recall();
         OptimalityTest start = judge.Trial;
         start.Measure();
@@ -77,17 +71,13 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
 
     public void Step()
     {
-        RowMatrix a = rounded?.A ?? qp.A;
         if (double.IsNaN(omega) && double.IsNaN(omega = majorant.Omega(sigma)))
             return;
         if (rowSumIsStale)
-            PassRows(a, advance: false);
+            PassRows(advance: false);
         Simd.For(qp.RowOffset, new ProximalGradient(qp.Terms, x, px, qp.Q, rowSum, subgradient, omega));
-        PassRows(a, advance: true);
-        if (rounded is null)
-            qp.MultiplyP(x, px);
-        else
-            rounded.MultiplyP(x, px);
+        PassRows(advance: true);
+        qp.MultiplyP(x, px);
         if (++steps % 10 == 0)
             SampleResiduals();
     }
@@ -96,11 +86,11 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
     {
         if (paper is not null)
             return steps > 0 || required ? paper.Measure(x, px, subgradient, products, slack, z, required || steps % 100 == 0) : null;
-        if (!required && (rounded is not null || steps % CheckInterval != 0))
+        if (!required && steps % CheckInterval != 0)
             return null;
         x.Span.CopyTo(judge.Trial.Point);
         qp.RowsOf(exactZ).Span.CopyTo(qp.RowsOf(judge.Trial.Duals));
-        return judge.Assess(proximalPull: isWarmUp ? double.PositiveInfinity : 0);
+        return judge.Assess();
     }
 
     public void Keep() => judge.Keep();
@@ -129,10 +119,10 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
         static double Square(double value) => value * value;
     }
 
-    private void PassRows(RowMatrix a, bool advance)
+    private void PassRows(bool advance)
     {
         rowSum.Span.Clear();
-        a.Pass(x, new RowStep(this, advance), rowSum);
+        qp.A.Pass(x, new RowStep(this, advance), rowSum);
         rowSumIsStale = false;
     }
 

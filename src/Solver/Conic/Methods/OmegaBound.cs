@@ -7,10 +7,9 @@ internal sealed class OmegaBound(ScaledQp qp, SolverContext context) : ISymmetri
 {
     private readonly Lanczos lanczos = new(context.Workspace, qp.RowOffset) { Slack = context.Options.Algorithm == Algorithm.Auto ? 0.1 : 0.02 };
     private readonly Buffer<double> input = qp.NewOverVariables(), output = qp.NewOverVariables();
-    private RoundedMatrices? rounded;
     private double firstSigma, firstOmega, omegaAtZero, rowWeight;
 
-    public void Start(RoundedMatrices? matrices) => (rounded, firstOmega, omegaAtZero) = (matrices, double.NaN, double.NaN);
+    public void Start() => firstOmega = omegaAtZero = double.NaN;
 
     /// <returns>NaN if the solve was stopped.</returns>
     public double Omega(double sigma)
@@ -29,12 +28,9 @@ internal sealed class OmegaBound(ScaledQp qp, SolverContext context) : ISymmetri
     void ISymmetricOperator.Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         x.CopyTo(input);
-        if (rounded is null)
-            qp.MultiplyP(input, output);
-        else
-            rounded.MultiplyP(input, output);
+        qp.MultiplyP(input, output);
         if (rowWeight > 0 || qp.HasSoft)
-            (rounded?.A ?? qp.A).Pass(input, new Weighted(qp.RowsOf(qp.Terms.SoftWeight), rowWeight), output);
+            qp.A.Pass(input, new Weighted(qp.RowsOf(qp.Terms.SoftWeight), rowWeight), output);
         output.Span.CopyTo(y);
     }
 

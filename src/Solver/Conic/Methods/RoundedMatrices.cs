@@ -1,34 +1,57 @@
 namespace MgAdmm.Hpc.Conic;
 
-/// <summary>Dense P and A in single precision. Early steps are bound by memory, and they need only find the active set.</summary>
-internal sealed class RoundedMatrices(ScaledQp qp, SolverContext context)
+/// <summary>
+/// The products of a warm-up, which is bound by memory and need only find the limits that hold. If there is room, dense matrices are
+/// kept in 16 bits, and A by columns too: each product then reads only the part that the nonzeros of x or of y select.
+/// </summary>
+internal sealed class RoundedMatrices
 {
-    private readonly RowMatrix p = new(qp.P, context);
+    private readonly ScaledQp qp;
+    private readonly RowMatrix? p, rows, columns;
     private long version = -1;
 
-    public RowMatrix A { get; } = new(qp.A, context);
-
-    public static long Bytes(ScaledQp qp, int threads) =>
-        4L * (qp.P.Rows + qp.Rows + 4 * threads) * (qp.RowOffset + 8) + 16L * threads * qp.RowOffset + 1024;
-
-    /// <summary>Whether products stay far inside the range of single precision.</summary>
-    public bool Refresh()
+    public RoundedMatrices(ScaledQp qp, SolverContext context)
     {
-        if (!(qp.Units.Primal is > 1e-12 and < 1e12 && qp.Units.Penalty is > 1e-12 and < 1e12))
-            return false;
-        if (version != qp.MatrixVersion)
-        {
-            p.RoundFrom(qp.P);
-            A.RoundFrom(qp.A);
-            version = qp.MatrixVersion;
-        }
+        this.qp = qp;
+        int n = qp.Variables, threads = context.Options.Threads;
+        long bytes = FixedPointRows.Bytes(qp.P.Rows, n, threads) + FixedPointRows.Bytes(qp.Rows, n, threads)
+            + FixedPointRows.Bytes(n, qp.Rows, threads) + sizeof(double) * threads * (qp.Length + qp.RowOffset + 24L);
+        if (!qp.A.IsDense || qp.Any(bytes > context.Workspace.AvailableBytes))
+            return;
+        p = new RowMatrix(qp.P, isTransposed: false, context);
+        rows = new RowMatrix(qp.A, isTransposed: false, context);
+        columns = new RowMatrix(qp.A, isTransposed: true, context);
+    }
 
-        return true;
+    public void Refresh()
+    {
+        if (version == qp.MatrixVersion)
+            return;
+        p?.RoundFrom(qp.P);
+        rows?.RoundFrom(qp.A);
+        columns?.RoundFrom(qp.A);
+        version = qp.MatrixVersion;
+    }
+
+    /// <summary>Writes Ax to the rows of a stacked vector whose variables are x.</summary>
+    public void MultiplyA(Buffer<double> stacked)
+    {
+        qp.RowsOf(stacked).Span.Clear();
+        if (columns is null)
+            qp.A.Multiply(stacked, qp.RowsOf(stacked));
+        else
+            columns.AddRows(stacked, qp.RowsOf(stacked));
     }
 
     public void MultiplyP(Buffer<double> x, Buffer<double> result)
     {
         result.Span.Clear();
-        p.AddRows(x, result);
+        if (p is null)
+            qp.MultiplyP(x, result);
+        else
+            p.AddRows(x, result);
     }
+
+    /// <summary>sum += A'y.</summary>
+    public void AddRows(Buffer<double> y, Buffer<double> sum) => (rows ?? qp.A).AddRows(y, sum);
 }

@@ -16,6 +16,9 @@ internal sealed class SemismoothNewton(ScaledQp qp, KktSystem system, QpJudge ju
     // A round that leaves more than this share of a residual changes σ or ρ by this factor.
     private const double SlowProgress = 0.03, Growth = 30;
 
+    // A large dense factor costs ten rounds. It waits for slower progress, and for ρ to be this share of a direction's curvature.
+    private const double SlowForLargeFactor = 0.4, HoldingShare = 0.01;
+
     private readonly AugmentedLagrangian terms = new(qp);
     private readonly FrozenVariables? frozen = FrozenVariables.IfWorthwhile(qp, system, context.Workspace);
     private readonly Buffer<double> values = qp.NewStacked(), direction = qp.NewStacked();
@@ -25,7 +28,7 @@ internal sealed class SemismoothNewton(ScaledQp qp, KktSystem system, QpJudge ju
     private Assessment last;
     private double rho, leastRho, gradientLimit, miss, earlierMiss, earlierPull, bestError;
     private int rounds, idleRounds;
-    private bool predictFirst, roundEnded, linearised, broken;
+    private bool predictFirst, roundEnded, linearised, broken, rhoHeldBack;
 
     public SolveMethods Method => SolveMethods.Newton;
 
@@ -59,7 +62,9 @@ internal sealed class SemismoothNewton(ScaledQp qp, KktSystem system, QpJudge ju
             return;
 
         double slope = VectorOps.Dot(gradient, qp.VariablesOf(direction));
-        double curvature = Math.Max(VectorOps.Dot(qp.VariablesOf(direction), pDirection), 0) + rho * Norms.SumOfSquares(qp.VariablesOf(direction));
+        double ofRho = rho * Norms.SumOfSquares(qp.VariablesOf(direction));
+        double curvature = Math.Max(VectorOps.Dot(qp.VariablesOf(direction), pDirection), 0) + ofRho;
+        rhoHeldBack |= ofRho > -HoldingShare * slope;
         bool crossed = false;
         double step = slope < 0 ? terms.Search(values, direction, slope, curvature, out crossed) : 0;
         broken = !double.IsFinite(step);
@@ -115,6 +120,7 @@ internal sealed class SemismoothNewton(ScaledQp qp, KktSystem system, QpJudge ju
         if (thawed)
             idleRounds = 0;
         rounds++;
+        rhoHeldBack = false;
         trial.Point.Span.CopyTo(values);
         trial.Px.Span.CopyTo(px);
         qp.VariablesOf(values).Span.CopyTo(anchor);
@@ -132,9 +138,12 @@ internal sealed class SemismoothNewton(ScaledQp qp, KktSystem system, QpJudge ju
         for (int j = 0; j < qp.Variables; j++)
             pull = Math.Max(pull, rho * Math.Abs(trial.Point[j] - anchor[j]));
         bool missMatters = miss > 1e-3 * tolerance * trial.Sizes.Primal * Math.Min(1, 1 / last.Error);
-        if (missMatters && miss > SlowProgress * earlierMiss)
+        bool isThrifty = frozen is not null;
+        double slow = isThrifty ? SlowForLargeFactor : SlowProgress;
+        bool raisesSigma = missMatters && miss > slow * earlierMiss;
+        if (raisesSigma)
             terms.Sigma = Math.Min(terms.Sigma * Growth, Math.Max(terms.Sigma, LargestSigma * qp.Units.Penalty));
-        if (pull > SlowProgress * earlierPull && Math.Max(last.Dual, last.Gap) > tolerance)
+        if ((!isThrifty || raisesSigma || rhoHeldBack) && pull > slow * earlierPull && Math.Max(last.Dual, last.Gap) > tolerance)
             rho = Math.Max(rho / Growth, leastRho);
         (earlierMiss, earlierPull) = (miss, pull);
     }

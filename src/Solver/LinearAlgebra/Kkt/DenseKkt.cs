@@ -180,7 +180,7 @@ internal sealed class DenseKkt : KktSystem
         double active = kkt.Total(Norms.CountNonzeros(kkt.RowsOf(curvature)));
 
         // An update reads and writes the whole factor, and so runs several times slower per operation than a factorization.
-        if (changes > 1 + (order / 3.0 + active) / 8 || (updates += (int)changes) > MostUpdates)
+        if (changes > 1 + (order / 3.0 + active) / 5 || (updates += (int)changes) > MostUpdates)
             return false;
         queued = 0;
         return QueueChanges(curvature, 1) && QueueChanges(curvature, -1) && ApplyQueue();

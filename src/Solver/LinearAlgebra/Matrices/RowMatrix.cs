@@ -2,10 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace MgAdmm.Hpc.LinearAlgebra;
 
-/// <summary>P or A stored by rows: sparse, dense, or a dense copy in single precision. Large ones share their products among threads.</summary>
+/// <summary>P or A stored by rows: sparse, dense, or a rounded dense copy, which only adds rows. Large ones share their products among threads.</summary>
 internal sealed unsafe class RowMatrix
 {
-    private readonly SingleRows? single;
+    private readonly FixedPointRows? rounded;
     private readonly SharedRows? shared;
 
     public RowMatrix(SparseRows sparse, int columns, ComputeContext context)
@@ -20,13 +20,13 @@ internal sealed unsafe class RowMatrix
         shared = SharedRows.IfWorthwhile(this, Values.Length, context);
     }
 
-    /// <summary>Room for a copy of a dense matrix in single precision, which <see cref="RoundFrom"/> fills.</summary>
-    public RowMatrix(RowMatrix shape, ComputeContext context)
+    /// <summary>Room for a copy of a dense matrix or its transpose in 16 bits, which <see cref="RoundFrom"/> fills.</summary>
+    public RowMatrix(RowMatrix shape, bool isTransposed, ComputeContext context)
     {
-        (Rows, Columns) = (shape.Rows, shape.Columns);
-        Ranks = shape.Ranks;
-        single = new SingleRows(context.Workspace, Rows, Columns, context.Options.Threads);
-        shared = SharedRows.IfWorthwhile(this, single.Entries / 2, context);
+        (Rows, Columns) = isTransposed ? (shape.Columns, shape.Rows) : (shape.Rows, shape.Columns);
+        Ranks = isTransposed ? null : shape.Ranks;
+        rounded = new FixedPointRows(context.Workspace, Rows, Columns, isTransposed, context.Options.Threads);
+        shared = SharedRows.IfWorthwhile(this, rounded.Words, context);
     }
 
     public int Rows { get; }
@@ -52,7 +52,7 @@ internal sealed unsafe class RowMatrix
         if (Ranks is { IsFirst: false })
             OverColumns(sum).Clear();
         if (shared is null)
-            Pass(0, Rows, x.Start, rule, sum.Start, 0);
+            Pass(0, Rows, x.Start, rule, sum.Start);
         else
             shared.Pass(x.Start, rule, sum.Start);
         if (sum.Length > 0)
@@ -62,7 +62,7 @@ internal sealed unsafe class RowMatrix
     [MethodImpl(Jit.Inline)]
     public void Multiply(Buffer<double> x, Buffer<double> products)
     {
-        if (IsDense || single is not null || !Sparse.TryMultiply(x, products))
+        if (IsDense || !Sparse.TryMultiply(x, products))
             Pass(x, new StoreProducts(products.Start), default);
     }
 
@@ -79,28 +79,26 @@ internal sealed unsafe class RowMatrix
         Ranks?.Sum(OverColumns(sum));
     }
 
-    public void Pass<TRule>(int first, int end, double* x, TRule rule, double* sum, int worker)
+    public void Pass<TRule>(int first, int end, double* x, TRule rule, double* sum)
         where TRule : unmanaged, IRowRule
     {
         if (IsDense)
             Dense.Pass(first, end, x, rule, sum);
-        else if (single is null)
-            Sparse.Pass(first, end, x, rule, sum);
         else
-            single.Pass(first, end, x, rule, sum, worker);
+            Sparse.Pass(first, end, x, rule, sum);
     }
 
     public void AddRows(int first, int end, double* weights, double* sum, int worker)
     {
         if (IsDense)
             Dense.AddRows(first, end, weights, sum);
-        else if (single is null)
+        else if (rounded is null)
             Sparse.AddRows(first, end, weights, sum);
         else
-            single.AddRows(first, end, weights, sum, worker);
+            rounded.AddRows(first, end, weights, sum, worker);
     }
 
-    public void RoundFrom(RowMatrix source) => single!.RoundFrom(source.Dense);
+    public void RoundFrom(RowMatrix source) => rounded!.RoundFrom(source.Dense);
 
     /// <summary>Multiplies entry (i, j) by rowFactors[i] · columnFactors[j].</summary>
     public void Scale(Buffer<double> rowFactors, Buffer<double> columnFactors)

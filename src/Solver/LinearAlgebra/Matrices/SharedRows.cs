@@ -49,7 +49,7 @@ internal sealed unsafe class SharedRows : IParallelJob
     }
 
     private static void PassRange<TRule>(SharedRows job, int first, int end, double* sum, int worker)
-        where TRule : unmanaged, IRowRule => job.matrix.Pass(first, end, job.input, *(TRule*)job.rule, sum, worker);
+        where TRule : unmanaged, IRowRule => job.matrix.Pass(first, end, job.input, *(TRule*)job.rule, sum);
 
     private static void AddRange(SharedRows job, int first, int end, double* sum, int worker) =>
         job.matrix.AddRows(first, end, job.input, sum, worker);
