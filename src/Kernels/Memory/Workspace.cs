@@ -72,6 +72,34 @@ internal sealed unsafe class Workspace(long limitBytes = long.MaxValue) : IDispo
         return new T[length];
     }
 
+    /// <summary>Builds something that may not fit. If it gives null or passes the limit, all that it reserved is given back.</summary>
+    public T? Try<T>(Func<T?> build)
+        where T : class
+    {
+        (Chunk? earlier, long roomBefore, long reserved) = (chunks, room, ReservedBytes);
+        byte* nextBefore = next;
+        try
+        {
+            if (build() is { } built)
+                return built;
+        }
+        catch (InsufficientMemoryException)
+        {
+            // The caller has a smaller way.
+        }
+
+        while (chunks != earlier)
+        {
+            Chunk newest = chunks!;
+            (chunks, newest.Next) = (newest.Next, null);
+            ChunkPool.Return(newest);
+        }
+
+        next = nextBefore;
+        (room, ReservedBytes) = (roomBefore, reserved);
+        return null;
+    }
+
     public void Dispose()
     {
         ChunkPool.Return(chunks);

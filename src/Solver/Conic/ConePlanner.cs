@@ -18,8 +18,12 @@ internal static class ConePlanner
         Workspace workspace = context.Workspace;
         if (context.Options.Algorithm == Algorithm.Auto && SuitsInteriorPoint(qp, cones, workspace.AvailableBytes - QpStrategy.Bytes(qp)))
         {
-            qp.Blocks = new ConeSides(qp, cones, context);
-            if (SparseKkt.TryCreate(qp, context, workspace.AvailableBytes - QpStrategy.Bytes(qp)) is { } system)
+            SparseKkt? system = workspace.Try(() =>
+            {
+                qp.Blocks = new ConeSides(qp, cones, context);
+                return SparseKkt.TryCreate(qp, context, workspace.AvailableBytes - QpStrategy.Bytes(qp));
+            });
+            if (system is not null)
                 return system;
             qp.Blocks = null;
         }

@@ -108,6 +108,7 @@ internal sealed class QpCore
     {
         warm = false;
         Answer.Clear();
+        strategy.Reset();
         model.System?.Forget();
     }
 

@@ -8,7 +8,7 @@ internal sealed class QpMethods
     /// <summary>From this many variables on, a dense factor costs more than the MGADMM steps that spare most of its updates.</summary>
     private const int LargeDense = 100;
 
-    private const int WarmUpSteps = 200, InteriorPointSteps = 300;
+    private const int WarmUpSteps = 200, InteriorPointSteps = 300, ResumedSteps = 40, NewtonStepsAfterFailure = 3;
 
     /// <summary>An active set that has not ended after so many steps is cycling.</summary>
     private const int ActiveSetSteps = 20, ActiveSetStepsPerVariable = 10;
@@ -35,6 +35,9 @@ internal sealed class QpMethods
     private readonly InteriorPoint? interior;
     private readonly RoundedMatrices? rounded;
     private readonly NewtonPlan firstNewton = SparseNewton;
+
+    /// <summary>Whether sparse Newton steps failed after the last update, as they then mostly do after the next.</summary>
+    private bool newtonHasFailed;
 
     public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
     {
@@ -77,13 +80,25 @@ internal sealed class QpMethods
     /// <summary>Whether a status leaves work for another method.</summary>
     public static bool IsOpen(SolveStatus status) => status is SolveStatus.Unsolved or SolveStatus.NumericalError;
 
+    /// <summary>Forgets what earlier solves have shown.</summary>
+    public void Reset() => newtonHasFailed = false;
+
     /// <summary>The methods that end most solves of a control loop in less time than a presolve would take.</summary>
     public SolveStatus RunShortcuts(bool warm)
     {
         SolveStatus status = SolveStatus.Unsolved;
         if (activeSet?.TryStart(mayBeSolved: warm && !qp.HasChanged) == true)
             status = driver.Run(activeSet, ActiveSetSteps + ActiveSetStepsPerVariable * qp.Variables);
-        return IsOpen(status) && warm && newton is not null ? RunNewton(firstNewton) : status;
+        if (!IsOpen(status) || !warm || newton is null)
+            return status;
+        if (system is DenseKkt)
+            return RunNewton(firstNewton);
+
+        // With no curvature, Newton steps hardly ever end a solve, so the answer is only judged.
+        bool isLinear = qp.Units.Curvature == 0 && !qp.HasSoft;
+        status = RunNewton(firstNewton with { Steps = isLinear ? 0 : newtonHasFailed ? NewtonStepsAfterFailure : firstNewton.Steps });
+        newtonHasFailed = IsOpen(status);
+        return status;
     }
 
     public SolveStatus Run(QpStart start)
@@ -99,6 +114,8 @@ internal sealed class QpMethods
 
         if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))
             status = RunNewton(firstNewton);
+        if (IsOpen(status) && start != QpStart.Cold)
+            status = ResumeInteriorPoint();
         if (IsOpen(status))
             status = RunInteriorPoint(multiplierFactor: 1, isCareful: false);
         if (IsOpen(status))
@@ -108,17 +125,29 @@ internal sealed class QpMethods
         return status == SolveStatus.Unsolved ? SolveStatus.NumericalError : status;
     }
 
+    private SolveStatus ResumeInteriorPoint()
+    {
+        interior!.Start(multiplierFactor: 1, isCareful: false);
+        SolveStatus status = driver.Run(interior, budget: 0);
+        return IsOpen(status) && interior.TryResume() ? RunInteriorPoint(ResumedSteps) : status;
+    }
+
     private SolveStatus RunInteriorPoint(double multiplierFactor, bool isCareful)
     {
         interior!.Start(multiplierFactor, isCareful);
+        return RunInteriorPoint(InteriorPointSteps);
+    }
+
+    private SolveStatus RunInteriorPoint(int steps)
+    {
         SolveStatus status;
         try
         {
-            status = driver.Run(interior, InteriorPointSteps);
+            status = driver.Run(interior!, steps);
         }
         finally
         {
-            interior.Finish();
+            interior!.Finish();
         }
 
         return AfterRepair(status);

@@ -41,6 +41,9 @@ internal sealed class QpStrategy
     /// <summary>At most what the constructor needs for a sparse problem.</summary>
     public static long Bytes(ScaledQp qp) => InteriorPoint.Bytes(qp) + 24L * sizeof(double) * qp.Length + 8192;
 
+    /// <inheritdoc cref="QpMethods.Reset"/>
+    public void Reset() => methods.Reset();
+
     /// <param name="warm">Whether the answer is worth starting from.</param>
     public SolveStatus Run(bool warm)
     {

@@ -71,11 +71,48 @@ public class ConeTests
         var cones = new PlantedCones(planted, seed);
         using var solver = new ConeSolver(cones.Problem(new RestatedQp(planted, default, seed)), new() { Algorithm = algorithm, MaxIterations = 300 });
         Assert.Equal(SolveStatus.TimeLimit, solver.Solve(TimeSpan.Zero).Status);
+        double[] otherCost = [.. planted.Qp.Q.Select(cost => 1.01 * cost)];
         Expect.NoAllocation(() =>
         {
             solver.Reset();
             solver.Solve(Token);
+            solver.UpdateQ(otherCost);
+            solver.Solve(Token);
         });
+    });
+
+    [Fact]
+    public void AutoFitsEveryMemoryLimitThatMgadmmFits() => Assert.All(Enumerable.Range(0, 12), seed =>
+    {
+        var planted = new PlantedQp(seed, sparse: seed % 4 == 0);
+        var cones = new PlantedCones(planted, seed);
+        var restated = new RestatedQp(planted, default, seed);
+        SolveMethods used = SolveMethods.None;
+        for (long limit = 20_000; !used.HasFlag(SolveMethods.InteriorPoint); limit += limit / 20)
+        {
+            if (used == SolveMethods.None && Record.Exception(() => FirstStep(Algorithm.Mgadmm, limit)) is InsufficientMemoryException)
+                continue;
+            used |= FirstStep(Algorithm.Auto, limit);
+        }
+
+        SolveMethods FirstStep(Algorithm algorithm, long limit) =>
+            ConeSolver.SolveOnce(cones.Problem(restated), new() { Algorithm = algorithm, MemoryLimitBytes = limit, MaxIterations = 1 }, Token).Result.Methods;
+    });
+
+    [Fact]
+    public void ASplitPairIsInsideItsConesAndOnTheCentralPath() => Assert.All(Enumerable.Range(0, 500), seed =>
+    {
+        var random = new Random(seed);
+        (RowCone cone, double[] slack, double[] normal, _) = PlantedCones.BoundaryPair(random, seed % PlantedCones.Kinds);
+        var context = new SolverContext(new SolverOptions());
+        using var owner = context.Workspace;
+        ConeRows rows = new QpModel(Free(cone.Size), context, [cone]).Qp.Cones!.Members[0];
+        double mu = Math.Pow(10, -6 * random.NextDouble());
+        double[] s = Each(cone.Size, i => slack[i] + normal[i]), z = new double[cone.Size];
+        rows.Split(s, z, mu);
+        Assert.Equal(0, rows.Violation(s, dual: false));
+        Assert.Equal(0, rows.Violation(z, dual: true));
+        Assert.Equal(rows.Degree, Dot(s, z) / mu, 1e-4);
     });
 
     /// <summary>The largest eigenvalue of the cycle's adjacency matrix is 2. Its order takes the Schur complement's dense path too.</summary>

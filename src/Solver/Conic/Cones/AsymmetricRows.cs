@@ -1,10 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Conic;
 
 /// <summary>
 /// A cone of three rows that is not its own dual. Its dual has the barrier F(z) = −log ψ(z) − Σ weight·log|z|. The scaling is Tunçel's:
 /// it takes z to s, and the shadow z̃, with −∇F(z̃) = s, to s̃ = −∇F(z). Along the third direction it follows μ·∇²F(z).
 /// </summary>
-internal abstract class AsymmetricRows(int first) : ConeRows(first, 3)
+internal abstract class AsymmetricRows(int first, Triple weights) : ConeRows(first, 3)
 {
     private const int Halvings = 60, StepHalvings = 8;
 
@@ -24,8 +26,6 @@ internal abstract class AsymmetricRows(int first) : ConeRows(first, 3)
     public sealed override int Degree => 3;
 
     protected abstract Triple Identity { get; }
-
-    protected abstract Triple Weights { get; }
 
     public sealed override void AddIdentity(double t, Span<double> v) => (Triple.Load(v) + t * Identity).Store(v);
 
@@ -49,6 +49,27 @@ internal abstract class AsymmetricRows(int first) : ConeRows(first, 3)
         Triple point = Triple.Load(v);
         if (!IsInterior(point, dual: false))
             (IsInterior(-1 * point, dual: true) ? default : NearestOnBoundary(point)).Store(v);
+    }
+
+    /// <summary>The longer of the projection's two parts moves inside, as far as gives its shadow the length of the other.</summary>
+    public sealed override void Split(Span<double> s, Span<double> z, double mu)
+    {
+        Triple v = Triple.Load(s);
+        Project(s);
+        Triple slack = Triple.Load(s), multiplier = slack - v;
+        if (slack.Dot(slack) >= multiplier.Dot(multiplier))
+        {
+            slack += CentralPath.Slack(-Identity.Dot(multiplier), mu) * Identity;
+            multiplier = mu * Shadow(slack);
+        }
+        else
+        {
+            multiplier += CentralPath.Slack(-Identity.Dot(slack), mu) * Identity;
+            slack = mu * Pull(multiplier);
+        }
+
+        slack.Store(s);
+        multiplier.Store(z);
     }
 
     public sealed override bool Linearise(ConePoint point, Span<double> entries)
@@ -135,25 +156,47 @@ internal abstract class AsymmetricRows(int first) : ConeRows(first, 3)
     /// <summary>∇²F(z)⁻¹·p, in a form that does not cancel near the boundary.</summary>
     protected abstract Triple InverseHessian(Triple z, Triple p);
 
-    protected (double Value, Triple Gradient) PsiAt(Triple z) => (z == lastPsi.At ? lastPsi : lastPsi = (z, Psi(z))).Value;
+    [MethodImpl(Jit.Inline)]
+    protected ref readonly (double Value, Triple Gradient) PsiAt(Triple z)
+    {
+        if (!z.Is(lastPsi.At))
+        {
+            lastPsi.At = z;
+            lastPsi.Value = Psi(z);
+        }
 
-    private Triple ShadowAt(Triple s) => (s == lastShadow.At ? lastShadow : lastShadow = (s, Shadow(s))).Value;
+        return ref lastPsi.Value;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private Triple ShadowAt(Triple s)
+    {
+        if (!s.Is(lastShadow.At))
+        {
+            lastShadow.At = s;
+            lastShadow.Value = Shadow(s);
+        }
+
+        return lastShadow.Value;
+    }
 
     /// <summary>1/z, where it has a weight.</summary>
-    private Triple Inverse(Triple z) => new(1 / z.X, Weights.Y > 0 ? 1 / z.Y : 0, Weights.Z > 0 ? 1 / z.Z : 0);
+    [MethodImpl(Jit.Inline)]
+    private Triple Inverse(Triple z) => new(1 / z.X, weights.Y > 0 ? 1 / z.Y : 0, weights.Z > 0 ? 1 / z.Z : 0);
 
     /// <summary>−∇F(z).</summary>
+    [MethodImpl(Jit.Inline)]
     private Triple Pull(Triple z)
     {
         (double psi, Triple gradient) = PsiAt(z);
-        return 1 / psi * gradient + Weights * Inverse(z);
+        return 1 / psi * gradient + weights * Inverse(z);
     }
 
     private Triple Hessian(Triple z, Triple p)
     {
         (double Value, Triple Gradient) psi = PsiAt(z);
         Triple g = 1 / psi.Value * psi.Gradient, inverse = Inverse(z);
-        return g.Dot(p) * g - 1 / psi.Value * PsiSecond(z, psi, p) + Weights * inverse * inverse * p;
+        return g.Dot(p) * g - 1 / psi.Value * PsiSecond(z, psi, p) + weights * inverse * inverse * p;
     }
 
     private Triple ThirdDerivative(Triple z, Triple p, Triple q)
@@ -162,6 +205,6 @@ internal abstract class AsymmetricRows(int first) : ConeRows(first, 3)
         Triple g = 1 / psi.Value * psi.Gradient, inverse = Inverse(z);
         Triple ofP = 1 / psi.Value * PsiSecond(z, psi, p), ofQ = 1 / psi.Value * PsiSecond(z, psi, q);
         return g.Dot(q) * ofP + g.Dot(p) * ofQ + (ofP.Dot(q) - 2 * g.Dot(p) * g.Dot(q)) * g - 1 / psi.Value * PsiThird(z, psi, p, q)
-            - 2 * Weights * inverse * inverse * inverse * p * q;
+            - 2 * weights * inverse * inverse * inverse * p * q;
     }
 }

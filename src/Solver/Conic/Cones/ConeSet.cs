@@ -12,6 +12,9 @@ internal sealed class ConeSet
     /// <summary>A point at an apex has no slack to be sized by.</summary>
     private const double ApexShare = 1e-6;
 
+    /// <summary>With this many variables and rows for each cone, the form of the cones' blocks hardly changes the cost of a factor.</summary>
+    private const int ValuesForEachOfFew = 50;
+
     private readonly ScaledQp qp;
     private readonly Buffer<double> scratch, slacks, allowances;
     private readonly double tolerance;
@@ -37,6 +40,7 @@ internal sealed class ConeSet
     public static ConeRows[] MembersOf(ReadOnlySpan<RowCone> cones, RowMatrix a, int firstRow, SolverContext context)
     {
         var members = new ConeRows[cones.Length];
+        bool areFew = cones.Length <= (a.Rows + a.Columns) / ValuesForEachOfFew;
         for (int k = 0, first = 0; k < cones.Length; first += cones[k++].Size)
         {
             RowCone cone = cones[k];
@@ -45,7 +49,7 @@ internal sealed class ConeSet
                 ConeKind.Semidefinite => new SemidefiniteRows(first, (int)cone.Parameter, a, firstRow + first, context),
                 ConeKind.Exponential => new ExponentialRows(first),
                 ConeKind.Power => new PowerRows(first, cone.Parameter),
-                _ => new SecondOrderRows(first, cone.Size, isRotated: cone.Kind == ConeKind.Rotated),
+                _ => new SecondOrderRows(first, cone.Size, isRotated: cone.Kind == ConeKind.Rotated, areFew),
             };
         }
 

@@ -1,7 +1,7 @@
 namespace MgAdmm.Hpc.Conic;
 
 /// <summary>The cone y·exp(x/y) ≤ z. Its dual is ψ(u, v, w) = v − u − u·log(w/−u) ≥ 0, with u &lt; 0 &lt; w.</summary>
-internal sealed class ExponentialRows(int first) : AsymmetricRows(first)
+internal sealed class ExponentialRows(int first) : AsymmetricRows(first, weights: new(1, 0, 1))
 {
     private const int MostSteps = 100;
 
@@ -9,8 +9,6 @@ internal sealed class ExponentialRows(int first) : AsymmetricRows(first)
     private const double FarthestRatio = 50;
 
     protected override Triple Identity => new(-1.051383945322714, 0.556409619469370, 1.258967884768947);
-
-    protected override Triple Weights => new(1, 0, 1);
 
     protected override bool IsInterior(Triple v, bool dual) =>
         dual ? v.X < 0 && v.Z > 0 && PsiAt(v).Value > 0 : v.Y > 0 && v.Z > 0 && Math.Log(v.Z / v.Y) > v.X / v.Y;
@@ -45,14 +43,23 @@ internal sealed class ExponentialRows(int first) : AsymmetricRows(first)
         return (nearest - v).Dot(nearest - v) <= (face - v).Dot(face - v) ? nearest : face;
     }
 
-    /// <summary>With k = −1/(u·y), the equations come down to k + log(1 + k) = log(z/y) − x/y.</summary>
+    /// <summary>With k = −1/(u·y), the equations come down to k + log(1 + k) = log(z/y) − x/y. Halley's steps solve that.</summary>
     protected override Triple Shadow(Triple s)
     {
-        double depth = Math.Log(s.Z / s.Y) - s.X / s.Y, k = depth / 2, move = k;
-        for (int step = 0; step < MostSteps && move > 1e-7 * k; step++)
-            k += move = (depth - k - Math.Log(1 + k)) * (1 + k) / (2 + k);
+        // Each step cubes the relative error, and below this the first terms of the series in the depth need no step.
+        const double LastMove = 1e-4;
+        double ratio = s.X / s.Y, depth = Math.Log(s.Z / s.Y) - ratio;
+        double k = depth < 1 ? depth / 2 + depth * depth / 16 - depth * depth * depth / 192 : depth - Math.Log(1 + depth / 2), move = depth * depth;
+        for (int step = 0; step < MostSteps && Math.Abs(move) > LastMove * k; step++)
+        {
+            double miss = depth - k - Math.Log(1 + k);
+            move = miss * (1 + k) / (2 + k - miss / (4 + 2 * k));
+            k += move;
+        }
+
+        // log(w/a) = log(1 + k) − log(z/y) = −k − x/y.
         double a = 1 / (k * s.Y), w = (1 + 1 / k) / s.Z;
-        return new(-a, 1 / s.Y - a - a * Math.Log(w / a), w);
+        return new(-a, 1 / s.Y - a + a * (k + ratio), w);
     }
 
     protected override (double Value, Triple Gradient) Psi(Triple z)

@@ -1,7 +1,7 @@
 namespace MgAdmm.Hpc.Conic;
 
 /// <summary>The cone |z| ≤ x^α·y^β, with β = 1 − α. Its dual is ψ(u, v, w) = φ − w² ≥ 0, with φ = (u/α)^2α·(v/β)^2β.</summary>
-internal sealed class PowerRows(int first, double alpha) : AsymmetricRows(first)
+internal sealed class PowerRows(int first, double alpha) : AsymmetricRows(first, weights: new(1 - alpha, alpha, 0))
 {
     private const int MostSteps = 100;
 
@@ -11,8 +11,6 @@ internal sealed class PowerRows(int first, double alpha) : AsymmetricRows(first)
     private readonly double beta = 1 - alpha;
 
     protected override Triple Identity => new(Math.Sqrt(1 + alpha), Math.Sqrt(1 + beta), 0);
-
-    protected override Triple Weights => new(beta, alpha, 0);
 
     protected override bool IsInterior(Triple v, bool dual) =>
         v.X > 0 && v.Y > 0 && (dual ? PsiAt(v).Value > 0 : Mean(v.X, v.Y) > Math.Abs(v.Z));
@@ -30,7 +28,7 @@ internal sealed class PowerRows(int first, double alpha) : AsymmetricRows(first)
             double newton = (r - mean) / (mean * growth * (height - 2 * r) - 1);
             (low, high) = mean > r ? (r, high) : (low, r);
             bool isSafe = r + newton > low && r + newton < high && Math.Abs(newton) < Math.Abs(move) / 2;
-            r += move = isSafe || newton == 0 ? newton : (low + high) / 2 - r;
+            r += move = isSafe || Math.Abs(newton) <= 1e-15 * height ? newton : (low + high) / 2 - r;
         }
 
         return new(x, y, Math.CopySign(r, v.Z));

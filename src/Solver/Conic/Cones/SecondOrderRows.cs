@@ -4,7 +4,7 @@ namespace MgAdmm.Hpc.Conic;
 /// The second-order cone, with Nesterov–Todd scaling H = η²·(2ww' − J). All is written in the head ⟨e, v⟩ and the reflection
 /// J·v = 2·head·e − v, so the rotated cone differs only in its identity, e = (1, 1, 0, …)/√2.
 /// </summary>
-internal sealed class SecondOrderRows(int first, int size, bool isRotated) : ConeRows(first, size)
+internal sealed class SecondOrderRows(int first, int size, bool isRotated, bool isOneOfFew) : ConeRows(first, size)
 {
     /// <summary>Up to this size a dense block is smaller than the identity and two columns.</summary>
     private const int LargestDense = 5;
@@ -15,7 +15,8 @@ internal sealed class SecondOrderRows(int first, int size, bool isRotated) : Con
 
     public override int Degree => 1;
 
-    public override int ExtraPairs => Size > LargestDense ? 1 : 0;
+    /// <summary>A dense block loses its least eigenvalue to the rounding of its largest, so only a crowd of small cones gets them.</summary>
+    public override int ExtraPairs => Size > LargestDense || isOneOfFew ? 1 : 0;
 
     public override long Entries => ExtraPairs > 0 ? 3L * Size : base.Entries;
 
@@ -40,6 +41,16 @@ internal sealed class SecondOrderRows(int first, int size, bool isRotated) : Con
         double height = Math.Max(0, (head + radius) / 2), shrink = height > 0 ? height / radius : 0;
         Elementwise.Scale(shrink, v, v);
         AddIdentity(height - shrink * head, v);
+    }
+
+    /// <summary>The eigenvalues of v are its head ± its radius, and those of z are μ over those of s.</summary>
+    public override void Split(Span<double> s, Span<double> z, double mu)
+    {
+        double head = Head(s), radius = Radius(s), perRadius = radius > 0 ? 1 / radius : 0;
+        double high = CentralPath.Slack(head + radius, mu), low = CentralPath.Slack(head - radius, mu);
+        AddIdentity(-head, s);
+        Combine(perRadius * (mu / high - mu / low) / 2, s, 0, s, (mu / high + mu / low) / 2, z);
+        Combine(perRadius * (high - low) / 2, s, 0, s, (high + low) / 2, s);
     }
 
     public override void PrepareInterior(SolverContext context) => w = context.Workspace.Reserve<double>(Size);

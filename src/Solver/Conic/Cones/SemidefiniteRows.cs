@@ -49,6 +49,19 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
             Packing.Pack(work, v);
     }
 
+    public override void Split(Span<double> s, Span<double> z, double mu)
+    {
+        Elementwise.Scale(-1, s, z);
+        Packing.Unpack(s, spectrum.Vectors);
+        if (!spectrum.Decompose())
+            return;
+        for (int j = 0; j < order; j++)
+            VectorOps.Rescale(Math.Sqrt(CentralPath.Slack(spectrum.Values[j], mu)), spectrum.Vectors.Column(j));
+        context.Algebra.Syrk(transpose: false, 1, spectrum.Vectors, 0, work);
+        Packing.Pack(work, s);
+        VectorOps.AddScaled(1, s, z);
+    }
+
     public override void PrepareInterior(SolverContext context)
     {
         (sFactor, zFactor, change) = (NewMatrix(context, order), NewMatrix(context, order), NewMatrix(context, order));

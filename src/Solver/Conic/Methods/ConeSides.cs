@@ -6,6 +6,9 @@ namespace MgAdmm.Hpc.Conic;
 /// </summary>
 internal sealed class ConeSides : IKktBlocks
 {
+    /// <summary>No step is sought beyond this, since a share of it is a whole one.</summary>
+    private const double LongestSought = 1.1;
+
     private readonly ScaledQp qp;
     private readonly ConeSet cones;
     private readonly ConeRows[] members, eliminated;
@@ -101,6 +104,17 @@ internal sealed class ConeSides : IKktBlocks
         }
     }
 
+    /// <summary>Puts every cone on the central path, near the slacks and the multipliers of an earlier answer.</summary>
+    public void Recentre(Buffer<double> values, Buffer<double> duals, double mu, double penalty)
+    {
+        point.IsAdmitted = false;
+        Elementwise.Combine(1, cones.Of(values), 1 / penalty, cones.Of(duals), point.S);
+        VectorOps.AddScaled(-1, cones.Apex, point.S);
+        foreach (ConeRows cone in members)
+            cone.Split(cone.Of(point.S), cone.Of(point.Z), mu / penalty);
+        VectorOps.Rescale(penalty, point.Z);
+    }
+
     public void SetMultipliers(Buffer<double> totals) => Elementwise.Scale(-1, point.Z, cones.Of(totals));
 
     /// <summary>Finds the scalings, and gives the rows that stay in the KKT matrix the curvature of an equality.</summary>
@@ -143,11 +157,11 @@ internal sealed class ConeSides : IKktBlocks
     }
 
     /// <summary>Recovers Δs and Δz from Δx and the changes of the rows' multipliers, and shortens the steps to what they allow.</summary>
-    public void Follow(Buffer<double> direction, Buffer<double> dualChange, ref double primal, ref double dual)
+    public StepLengths Follow(Buffer<double> direction, Buffer<double> dualChange, StepLengths longest)
     {
         if (eliminated.Length > 0)
             qp.A.Multiply(direction, qp.RowsOf(motions));
-        (primal, dual) = (Math.Min(primal, ConeSteps.Longest), Math.Min(dual, ConeSteps.Longest));
+        double primal = Math.Min(longest.Primal, LongestSought), dual = Math.Min(longest.Dual, LongestSought);
         Elementwise.Scale(-1, cones.Of(dualChange), point.Dz);
         foreach (ConeRows cone in members)
         {
@@ -166,6 +180,8 @@ internal sealed class ConeSides : IKktBlocks
             primal = cone.LongestStep(point, dual: false, primal);
             dual = cone.LongestStep(point, dual: true, dual);
         }
+
+        return new(primal, dual);
     }
 
     public double ProductAfter(double primalStep, double dualStep) =>

@@ -2,30 +2,69 @@ namespace MgAdmm.Hpc.Conic;
 
 /// <summary>
 /// How the interior point steps among cones. Their scalings lose accuracy as μ falls and as the point leaves the central path, so it
-/// stays further inside than among limits alone.
+/// stays further inside than among limits alone. No point is rounded, so μ is held to the objective's size, as the gap is.
 /// </summary>
-internal static class ConeSteps
+internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, double tolerance) : StepPolicy(tolerance)
 {
-    /// <summary>A step that a cone does not admit is shortened by this factor, up to so many times.</summary>
-    public const double Cut = 0.8;
-    public const int MostCuts = 30;
-
-    /// <summary>No step is sought beyond this, since a share of it is a whole one.</summary>
-    public const double Longest = 1.1;
-
     /// <summary>Against the μ that is enough: the least target, where steps count as idle, and where refinement gets patient.</summary>
-    public const double LeastShare = 0.1, SpentShare = 0.3, NearShare = 1e3;
+    private const double LeastShare = 0.1, SpentShare = 0.3, NearShare = 1e3;
+
+    /// <summary>A point is judged from this many times the μ that is enough.</summary>
+    private const double JudgedShare = 10;
+
+    /// <summary>Of the way to the boundary, for the shortest step and for a whole one.</summary>
+    private const double LeastWay = 0.9, MostWay = 0.99;
+
+    private readonly double tolerance = tolerance;
+
+    /// <summary>The objective's size, for each unit of the degree.</summary>
+    private double objectiveShare;
 
     /// <summary>An optimum that is far off, or not attained, needs a light pull on x.</summary>
-    public static double RhoFactor(bool isCareful) => isCareful ? 1e-2 : 1e-4;
+    public override double RhoFactor => IsCareful ? 1e-2 : 1e-4;
 
-    /// <summary>Raises Mehrotra's target after a short predictor, and near the end.</summary>
-    public static double Target(double target, double mu, double predictorStep, double enough)
+    public override bool Rounds => false;
+
+    /// <summary>It could take an eigendecomposition.</summary>
+    public override bool JudgesOrigin => false;
+
+    public override bool RefinesToGradient => false;
+
+    /// <summary>Most of that error is the rounding of a scaling's largest eigenvalue. It lies along the slack, where it does no harm.</summary>
+    public override double UselessShare => 1e4;
+
+    public override int Correctors(double solvesPerFactor) => 0;
+
+    private double Degree => sides.AllPairs + cones.Degree;
+
+    private double Enough => tolerance * objectiveShare;
+
+    public override void Observe(Buffer<double> x, Buffer<double> px, double pairSize)
     {
-        target = Math.Max(target, mu * Math.Pow(1 - Math.Min(1, predictorStep), 2));
-        return Math.Min(Math.Max(target, LeastShare * enough), (mu + target) / 2);
+        double varying = VectorOps.Dot(x, qp.Q) + VectorOps.Dot(x, px) / 2 + Norms.L1(x, qp.VariablesOf(qp.Terms.L1));
+        objectiveShare = (Math.Abs(Math.MinMagnitude(varying, varying + qp.Constant)) + Math.Min(1, pairSize)) / Degree;
     }
 
-    /// <summary>Of the way to the boundary: 0.9 for a short step, up to 0.99 for a whole one.</summary>
-    public static double ShareOfWay(double step) => 0.9 + 0.09 * Math.Min(1, step);
+    public override Assessment Assess(QpJudge judge, double proximalPull)
+    {
+        Assessment assessment = judge.Assess();
+        objectiveShare = Math.Min(objectiveShare, judge.Trial.OfCones.SlacknessSize / Degree);
+        return assessment;
+    }
+
+    public override bool MayPass(double mu, double pairSize) => base.MayPass(mu, JudgedShare * objectiveShare);
+
+    public override bool IsPatient(double mu) => IsCareful || mu < NearShare * Enough;
+
+    public override bool IsSpent(double mu) => mu < SpentShare * Enough;
+
+    /// <summary>Raises Mehrotra's target after a short predictor, and near the end.</summary>
+    public override double Target(double mu, double predicted, double step)
+    {
+        double target = Math.Max(base.Target(mu, predicted, step), mu * Math.Pow(1 - step, 2));
+        return Math.Min(Math.Max(target, LeastShare * Enough), (mu + target) / 2);
+    }
+
+    public override StepLengths Shorten(StepLengths longest) =>
+        Shorten(longest, double.Lerp(LeastWay, MostWay, Math.Min(1, longest.Shorter)), mayDiffer: !IsCareful);
 }

@@ -6,18 +6,14 @@ namespace MgAdmm.Hpc.Conic;
 /// Mehrotra's predictor-corrector method, with proximal terms ρ on x and δ on the multipliers that are centred on the
 /// current point. They keep the system quasi-definite whatever the rank of P and A, and do not move the solution.
 /// </summary>
-internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge, SolverContext context) : IIteration
+internal sealed class InteriorPoint : IIteration
 {
     // Steps that make no headway. A tenth of that will do once the residuals are down to rounding.
-    private const int MostIdleSteps = 40;
-    private const double ShareOfWayToBoundary = 0.99;
+    private const int MostIdleSteps = 40, MostIdleStepsResumed = 8;
     private const double CarefulShare = 1e-8;
 
-    /// <summary>Mehrotra's target for μ falls by at most this factor in a step.</summary>
-    private const double LeastCentring = 1e-5;
-
-    /// <summary>A direction is refined to this share of the residual that it is to remove, and is useless at ten times that residual.</summary>
-    private const double RefinedShare = 1e-3, UselessShare = 10;
+    /// <summary>A direction is refined to this share of the residual that it is to remove.</summary>
+    private const double RefinedShare = 1e-3;
 
     /// <summary>Headway is a fall of the residuals to this share. Below the second share of the first residuals, only rounding is left.</summary>
     private const double Headway = 0.7, Exhausted = 1e-14;
@@ -25,14 +21,27 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
     /// <summary>The point's size counts as at least this share of the data's.</summary>
     private const double LeastSize = 1e-3;
 
-    private readonly Sides sides = new(qp, context.Workspace);
-    private readonly ConeSides? cones = qp.Blocks as ConeSides;
-    private readonly RefinedSolve refined = new(qp, system, context.Workspace);
-    private readonly double tolerance = context.Options.Tolerance;
-    private readonly Buffer<double> values = qp.NewUncleared(), equalityDuals = qp.NewUncleared(), totals = qp.NewUncleared();
-    private readonly Buffer<double> curvature = qp.NewUncleared(), factoredCurvature = qp.NewUncleared(), pulls = qp.NewUncleared();
-    private readonly Buffer<double> direction = qp.NewUncleared(), dualChange = qp.NewUncleared();
-    private readonly Buffer<double> gradient = qp.NewOverVariables();
+    /// <summary>A step that a cone does not admit is shortened by this factor, up to so many times.</summary>
+    private const double Cut = 0.8;
+    private const int MostCuts = 30;
+
+    /// <summary>A resumed run's μ, as a share of a typical product, for each unit of distance; and the distance from which a cold start is as good.</summary>
+    private const double ResumedShare = 0.2, FarthestResumed = 1;
+
+    /// <summary>A centrality corrector aims at steps longer by the first, and is not tried once the steps reach the second.</summary>
+    private const double WantedGain = 0.3, LongEnough = 0.8;
+
+    private readonly ScaledQp qp;
+    private readonly KktSystem system;
+    private readonly QpJudge judge;
+    private readonly Sides sides;
+    private readonly ConeSides? cones;
+    private readonly StepPolicy policy;
+    private readonly RefinedSolve refined;
+    private readonly double tolerance;
+    private readonly Buffer<double> values, equalityDuals, totals, gradient;
+    private readonly Buffer<double> curvature, factoredCurvature, pulls;
+    private readonly Buffer<double> direction, dualChange, keptDirection, keptChange;
     private Regularisation weights;
 
     // The size of x, and that of the multipliers divided by it.
@@ -42,13 +51,22 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
     private double remaining, remainingAtHeadway;
     private double caution, equalityMiss, bestError;
     private double proximalPull;
+    private int steps, idleSteps, mostIdleSteps;
 
-    /// <summary>With cones: the objective's size, for each unit of the degree.</summary>
-    private double objectiveShare;
-    private int steps, idleSteps;
-
-    /// <summary>The share of the factor's regularisation that stays in the equations of a direction.</summary>
-    private double keptShare;
+    public InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge, SolverContext context)
+    {
+        (this.qp, this.system, this.judge) = (qp, system, judge);
+        tolerance = context.Options.Tolerance;
+        sides = new Sides(qp, context.Workspace);
+        cones = qp.Blocks as ConeSides;
+        policy = cones is null ? new StepPolicy(tolerance) : new ConeSteps(qp, sides, cones, tolerance);
+        refined = new RefinedSolve(qp, system, context.Workspace);
+        (values, equalityDuals, totals) = (qp.NewUncleared(), qp.NewUncleared(), qp.NewUncleared());
+        (curvature, factoredCurvature, pulls) = (qp.NewUncleared(), qp.NewUncleared(), qp.NewUncleared());
+        (direction, dualChange) = (qp.NewUncleared(), qp.NewUncleared());
+        (keptDirection, keptChange) = (qp.NewUncleared(), qp.NewUncleared());
+        gradient = qp.NewOverVariables();
+    }
 
     public SolveMethods Method => SolveMethods.InteriorPoint;
 
@@ -57,30 +75,63 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
     /// <summary>The mean of s·z.</summary>
     private double Mu => (sides.Product + (cones?.Product ?? 0)) / Math.Max(Degree, 1);
 
-    private double Rho => keptShare * weights.Rho;
+    /// <summary>A typical value times a typical multiplier.</summary>
+    private double PairSize => penalty * primalSize * primalSize;
 
-    private double Delta => keptShare * weights.Delta;
+    /// <summary>The share of the factor's regularisation that stays in the equations of a direction.</summary>
+    private double KeptShare => policy.IsCareful ? CarefulShare : 1;
 
-    public static long Bytes(ScaledQp qp) => Sides.Bytes(qp) + (14L + 2 * RefinedSolve.Memory) * sizeof(double) * qp.Length;
+    private double Rho => KeptShare * weights.Rho;
 
-    /// <summary>Starts afresh: an interior-point method gains little from a point near the boundary.</summary>
+    private double Delta => KeptShare * weights.Delta;
+
+    public static long Bytes(ScaledQp qp) => Sides.Bytes(qp) + (16L + 2 * RefinedSolve.Memory) * sizeof(double) * qp.Length;
+
+    /// <summary>Starts afresh.</summary>
     /// <param name="multiplierFactor">Enlarges the first multipliers. Too small a start blocks the steps, and too large a one wastes a few.</param>
     /// <param name="isCareful">Solves for each direction without the regularisation.</param>
     public void Start(double multiplierFactor, bool isCareful)
     {
         refined.IsPatient = isCareful;
-        keptShare = isCareful ? CarefulShare : 1;
+        policy.IsCareful = isCareful;
+        mostIdleSteps = MostIdleSteps;
         proximalPull = double.PositiveInfinity;
         judge.Recall();
         primalSize = qp.Units.Primal;
         penalty = qp.Units.Penalty;
         caution = multiplierFactor;
-        weights = new(qp.Units.Penalty, cones is null ? 1 : ConeSteps.RhoFactor(isCareful));
+        weights = new(qp.Units.Penalty, policy.RhoFactor);
         steps = 0;
         idleSteps = 0;
         remaining = 1;
         remainingAtHeadway = 1;
         bestError = double.PositiveInfinity;
+    }
+
+    /// <summary>
+    /// Moves the answer, which has just been judged, to the central path, at a μ in proportion to its distance from this problem's optimum.
+    /// The run then ends as a stall soon after that proves a poor start.
+    /// </summary>
+    /// <returns>False if the answer is too far off to be worth it.</returns>
+    public bool TryResume()
+    {
+        OptimalityTest trial = judge.Trial;
+        Buffer<double> duals = trial.Duals;
+        trial.Point.Span.CopyTo(values);
+        MeasureSizes(duals, pull: Rms(trial.Px));
+        double distance = DistanceOf(trial);
+        if (!(distance < FarthestResumed))
+            return false;
+        sides.Collect();
+        equalityDuals.Span.Clear();
+        Simd.For(qp.Length, new MoveOnEqualities(qp.Terms, 1, duals, equalityDuals));
+        AddSoftGradients(1, equalityDuals);
+        double mu = ResumedShare * Math.Max(distance, tolerance) * PairSize;
+        sides.Recentre(values, duals, mu, penalty);
+        cones?.Recentre(values, duals, mu, penalty);
+        Evaluate();
+        (steps, mostIdleSteps) = (1, MostIdleStepsResumed);
+        return true;
     }
 
     /// <summary>Leaves the KKT system to the other methods.</summary>
@@ -103,23 +154,19 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         bool broken = weights.IsExhausted || !double.IsFinite(penalty);
         if (steps > 0)
         {
-            bool mayPass = Mu <= Math.Max(tolerance, 1e-6) * (cones is null ? penalty * primalSize * primalSize : 10 * objectiveShare);
-            if (!(required || broken || idleSteps > 0 || mayPass))
+            if (!(required || broken || idleSteps > 0 || policy.MayPass(Mu, PairSize)))
                 return null;
             PutOnTrial();
         }
-        else if (cones is not null && !required && !broken && VectorOps.MaxAbs(judge.Trial.Point) == 0)
+        else if (!policy.JudgesOrigin && !required && !broken && VectorOps.MaxAbs(judge.Trial.Point) == 0)
         {
-            // Judging a cold start could take an eigendecomposition.
             return null;
         }
 
-        Assessment assessment = judge.Assess(cones is null ? proximalPull : 0);
-        if (cones is not null && steps > 0)
-            objectiveShare = Math.Min(objectiveShare, judge.Trial.OfCones.SlacknessSize / Degree);
+        Assessment assessment = policy.Assess(judge, proximalPull);
         if (steps > 0 && assessment.Error < bestError / 2)
             (bestError, idleSteps) = (assessment.Error, 0);
-        bool stalled = broken || idleSteps > MostIdleSteps;
+        bool stalled = broken || idleSteps > mostIdleSteps;
         return stalled && assessment.Verdict == SolveStatus.Unsolved ? assessment with { Verdict = SolveStatus.NumericalError } : assessment;
     }
 
@@ -130,13 +177,19 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         OptimalityTest trial = judge.Trial;
         values.Span.CopyTo(trial.Point);
         equalityDuals.Span.CopyTo(trial.Duals);
-        if (cones is null)
+        if (policy.Rounds)
             sides.Round(penalty, trial.Point, trial.Duals);
         else
             sides.AddRowMultipliers(trial.Duals);
         cones?.SetMultipliers(trial.Duals);
+        AddSoftGradients(-1, trial.Duals);
+    }
+
+    /// <summary>An equality's multiplier includes its row's soft term here, but not for the judge.</summary>
+    private void AddSoftGradients(double sign, Buffer<double> duals)
+    {
         for (int i = qp.RowOffset; i < qp.Length && qp.HasSoft; i++)
-            trial.Duals[i] -= qp.Terms.Lower[i] == qp.Terms.Upper[i] ? qp.Terms.SoftGradient(i, values[i]) : 0;
+            duals[i] += qp.Terms.Lower[i] == qp.Terms.Upper[i] ? sign * qp.Terms.SoftGradient(i, values[i]) : 0;
     }
 
     /// <summary>Minimises the objective plus a quadratic pull to every limit, subject to the equalities.</summary>
@@ -159,12 +212,28 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         return true;
     }
 
+    /// <summary>The residuals of a judged point, each against its own size. A limit's is v − clamp(v + multiplier/penalty).</summary>
+    private double DistanceOf(OptimalityTest trial)
+    {
+        Terms terms = qp.Terms;
+        direction.Span.Clear();
+        for (int i = 0; i < qp.RowOffset + qp.PlainRows; i++)
+        {
+            double ofLimit = trial.Duals[i] - Math.Clamp(trial.Duals[i], -terms.L1[i], terms.L1[i]);
+            direction[i] = values[i] - Math.Clamp(values[i] + ofLimit / penalty, terms.Lower[i], terms.Upper[i]);
+        }
+
+        Elementwise.Combine(1, trial.Gradient, 1, qp.VariablesOf(trial.Duals), gradient);
+        return (qp.L2(direction) + Norms.L2(gradient) / penalty) / (Math.Sqrt(qp.Variables) * primalSize)
+            + Accuracy.Relative(trial.OfCones.Slackness, trial.OfCones.SlacknessSize);
+    }
+
     private bool PredictAndCorrect()
     {
-        if (cones is not null && Mu < ConeSteps.NearShare * tolerance * objectiveShare)
-            refined.IsPatient = true;
+        double mu = Mu, target = 0;
+        refined.IsPatient |= policy.IsPatient(mu) || idleSteps > 0;
         SetEqualityCurvature();
-        double sideMiss = sides.Linearise(values, Delta, curvature), mu = Mu, primal, dual;
+        double sideMiss = sides.Linearise(values, Delta, curvature);
         sideMiss = Math.Max(sideMiss, cones?.Linearise(values, Delta, curvature) ?? 0);
         if (double.IsNaN(sideMiss) || !Factor())
             return false;
@@ -172,36 +241,31 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         cones?.AimAt(0);
         if (Degree > 0)
         {
-            if (!Follow(refine: system.WasRepaired || keptShare < 1, mu, out primal, out dual))
+            if (Follow(refine: system.WasRepaired || policy.IsCareful, mu)?.Times(1) is not { } predictor)
                 return false;
-            double target = mu * Math.Clamp(Math.Pow(MuAfter(Math.Min(1, primal), Math.Min(1, dual)) / mu, 3), LeastCentring, 1);
-            if (cones is not null)
-                target = ConeSteps.Target(target, mu, Math.Min(primal, dual), enough: tolerance * objectiveShare);
+            target = policy.Target(mu, MuAfter(predictor), predictor.Shorter);
             sides.AimAt(target);
             cones?.AimAt(target);
         }
 
-        if (!Follow(refine: true, mu, out primal, out dual))
+        if (Follow(refine: true, mu) is not { } longest)
             return false;
-        double share = cones is null ? ShareOfWayToBoundary : ConeSteps.ShareOfWay(Math.Min(primal, dual));
-        (primal, dual) = (Math.Min(1, share * primal), Math.Min(1, share * dual));
-
-        // Unequal steps leave their difference times P·Δx in the gradient. That is worth it only while one of them is short.
-        if (Math.Min(primal, dual) > 0.9 || (cones is not null && keptShare < 1))
-            primal = dual = Math.Min(primal, dual);
-        for (int cuts = 0; cones?.Admits(primal, dual, MuAfter(primal, dual)) == false; cuts++)
+        if (Degree > 0)
+            longest = CorrectCentrality(longest, mu, target);
+        StepLengths step = policy.Shorten(longest);
+        for (int cuts = 0; cones?.Admits(step.Primal, step.Dual, MuAfter(step)) == false; cuts++)
         {
-            if (cuts == ConeSteps.MostCuts)
+            if (cuts == MostCuts)
                 return false;
-            primal = dual = ConeSteps.Cut * Math.Min(primal, dual);
+            step = new(Cut * step.Shorter, Cut * step.Shorter);
         }
 
-        cones?.Move(primal, dual);
-        VectorOps.AddScaled(primal, direction, values);
-        MoveEqualityDuals(dual);
-        sides.Move(primal, dual);
-        NoteHeadway(Math.Min(primal, dual));
-        proximalPull = keptShare < 1 ? double.PositiveInfinity : Rho * Norms.L2(qp.VariablesOf(direction));
+        cones?.Move(step.Primal, step.Dual);
+        VectorOps.AddScaled(step.Primal, direction, values);
+        MoveEqualityDuals(step.Dual);
+        sides.Move(step.Primal, step.Dual);
+        NoteHeadway(step.Shorter);
+        proximalPull = policy.IsCareful ? double.PositiveInfinity : Rho * Norms.L2(qp.VariablesOf(direction));
 
         ref readonly Units units = ref qp.Units;
         double dualResidual = Largest(VectorOps.MaxAbs(gradient), mu / primalSize, 1e-3 * tolerance * units.Penalty * units.Primal);
@@ -210,13 +274,41 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         return true;
     }
 
-    private double MuAfter(double primal, double dual) =>
-        (sides.ProductAfter(primal, dual) + (cones?.ProductAfter(primal, dual) ?? 0)) / Degree;
+    /// <summary>Gondzio's correctors: each aims the products that a longer step would leave far from the target back towards it.</summary>
+    private StepLengths CorrectCentrality(StepLengths longest, double mu, double target)
+    {
+        for (int k = policy.Correctors(system.SolvesPerFactor); k > 0 && longest.Shorter < LongEnough; k--)
+        {
+            StepLengths now = longest.Times(1);
+            direction.Span.CopyTo(keptDirection);
+            dualChange.Span.CopyTo(keptChange);
+            sides.AimAtCentre(new StepLengths(now.Primal + WantedGain, now.Dual + WantedGain).Times(1), target);
+            if (Follow(refine: true, mu) is { } longer && longer.Times(1).Beats(now))
+            {
+                longest = longer;
+                if (longer.Shorter < now.Shorter + WantedGain / 10)
+                    break;
+                continue;
+            }
+
+            keptDirection.Span.CopyTo(direction);
+            keptChange.Span.CopyTo(dualChange);
+            sides.RestoreAim();
+            sides.AddPulls(pulls);
+            sides.Follow(direction);
+            break;
+        }
+
+        return longest;
+    }
+
+    private double MuAfter(StepLengths step) =>
+        (sides.ProductAfter(step.Primal, step.Dual) + (cones?.ProductAfter(step.Primal, step.Dual) ?? 0)) / Degree;
 
     /// <summary>Factors with all of the regularisation, whatever share the directions keep.</summary>
     private bool Factor()
     {
-        if (keptShare == 1)
+        if (!policy.IsCareful)
             return system.Factor(curvature, weights.Rho);
         for (int i = 0; i < qp.Length; i++)
             factoredCurvature[i] = i < qp.RowOffset ? curvature[i] : curvature[i] / (1 + weights.Delta * curvature[i]);
@@ -226,21 +318,21 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
     private void NoteHeadway(double step)
     {
         remaining *= 1 - 0.9 * step;
-        if (remaining < Exhausted || (cones is not null && Mu < ConeSteps.SpentShare * tolerance * objectiveShare))
+        if (remaining < Exhausted || policy.IsSpent(Mu))
             idleSteps += MostIdleSteps / 10;
         else
             (remainingAtHeadway, idleSteps) = remaining < Headway * remainingAtHeadway ? (remaining, 0) : (remainingAtHeadway, idleSteps + 1);
     }
 
-    private bool Follow(bool refine, double mu, out double primal, out double dual)
+    /// <returns>The longest steps along the direction to the present aim, or null if that direction is useless.</returns>
+    private StepLengths? Follow(bool refine, double mu)
     {
         SetEqualityPulls();
         sides.AddPulls(pulls);
-        bool found = FindDirection(refine, mu);
-        (primal, dual) = sides.Follow(direction);
-        if (found)
-            cones?.Follow(direction, dualChange, ref primal, ref dual);
-        return found;
+        if (!FindDirection(refine, mu))
+            return null;
+        StepLengths longest = sides.Follow(direction);
+        return cones?.Follow(direction, dualChange, longest) ?? longest;
     }
 
     /// <summary>Each value's multiplier changes by curvature·Δv + pull. Solves for the Δv that makes the gradient zero.</summary>
@@ -251,12 +343,11 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
             cones.AddToRightSide(dualChange);
         if (refine)
         {
-            double residual = Largest(VectorOps.MaxAbs(gradient), mu / primalSize, penalty * Math.Max(equalityMiss, 1e-4 * tolerance * primalSize));
-
-            // Where x is large, a gradient far below the rows' residuals can still keep the gap open.
-            double wanted = keptShare < 1 && cones is null ? Math.Max(VectorOps.MaxAbs(gradient), mu / primalSize) : residual;
+            double dualResidual = Math.Max(VectorOps.MaxAbs(gradient), mu / primalSize);
+            double residual = Math.Max(dualResidual, penalty * Math.Max(equalityMiss, 1e-4 * tolerance * primalSize));
+            double wanted = policy.RefinesToGradient ? dualResidual : residual;
             double error = refined.Run(dualChange, curvature, Rho, penalty, RefinedShare * wanted);
-            if (!(error <= UselessShare * residual || (weights.IsHeavy && double.IsFinite(error))))
+            if (!(error <= (system.WasRepaired ? 10 : policy.UselessShare) * residual || (weights.IsHeavy && double.IsFinite(error))))
                 return false;
         }
         else
@@ -275,20 +366,17 @@ internal sealed class InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge
         cones?.SetMultipliers(totals);
         qp.MultiplyP(values, gradient);
         double pull = Rms(gradient);
-        if (cones is not null)
-            objectiveShare = ObjectiveSize(qp.VariablesOf(values), px: gradient) / Degree;
+        policy.Observe(qp.VariablesOf(values), px: gradient, PairSize);
         VectorOps.AddScaled(1, qp.Q, gradient);
         VectorOps.AddScaled(1, qp.VariablesOf(totals), gradient);
         qp.A.Pass(values, new RowValues(qp.RowsOf(totals), qp.RowsOf(values)), gradient);
-        primalSize = Math.Max(Rms(qp.VariablesOf(values)), LeastSize * qp.Units.Primal);
-        penalty = Math.Max(Largest(StackedRms(totals), pull, Rms(qp.Q)) / primalSize, 1e-6 * qp.Units.Penalty);
+        MeasureSizes(totals, pull);
     }
 
-    /// <summary>About what the test of optimality holds its gap to.</summary>
-    private double ObjectiveSize(Buffer<double> x, Buffer<double> px)
+    private void MeasureSizes(Buffer<double> multipliers, double pull)
     {
-        double varying = VectorOps.Dot(x, qp.Q) + VectorOps.Dot(x, px) / 2 + Norms.L1(x, qp.VariablesOf(qp.Terms.L1));
-        return Math.Abs(Math.MinMagnitude(varying, varying + qp.Constant)) + Math.Min(1, penalty * primalSize * primalSize);
+        primalSize = Math.Max(Rms(qp.VariablesOf(values)), LeastSize * qp.Units.Primal);
+        penalty = Math.Max(Largest(StackedRms(multipliers), pull, Rms(qp.Q)) / primalSize, 1e-6 * qp.Units.Penalty);
     }
 
     private void SetEqualityCurvature() => Simd.For(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, default, curvature));

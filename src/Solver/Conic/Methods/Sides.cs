@@ -15,7 +15,7 @@ internal sealed class Sides
     private readonly Buffer<double> signs, limits, compliances, residuals, weights, offsets;
 
     // The first sides are the capped ones, and their second pairs follow the last side.
-    private readonly Buffer<double> s, z, ds, dz, targets;
+    private readonly Buffer<double> s, z, ds, dz, targets, keptTargets;
     private int count, capped, ofVariables;
 
     public Sides(ScaledQp qp, Workspace workspace)
@@ -25,6 +25,7 @@ internal sealed class Sides
         owner = workspace.ReserveUncleared<int>(most);
         (signs, limits, compliances, residuals, weights, offsets) = (Doubles(), Doubles(), Doubles(), Doubles(), Doubles(), Doubles());
         (s, z, ds, dz, targets) = (Doubles(), Doubles(), Doubles(), Doubles(), Doubles());
+        keptTargets = Doubles();
 
         Buffer<double> Doubles() => workspace.ReserveUncleared<double>(most);
     }
@@ -37,7 +38,7 @@ internal sealed class Sides
     /// <summary>⟨s, z⟩.</summary>
     public double Product => qp.Total(VectorOps.Dot(Own(s), Own(z)));
 
-    public static long Bytes(ScaledQp qp) => 4L * (qp.Length - qp.Rows + qp.PlainRows) * (4 + 11 * 8) + 1024;
+    public static long Bytes(ScaledQp qp) => 4L * (qp.Length - qp.Rows + qp.PlainRows) * (4 + 12 * 8) + 1024;
 
     public void Collect()
     {
@@ -109,6 +110,30 @@ internal sealed class Sides
         return shift;
     }
 
+    /// <summary>Puts every pair on the central path, near the slacks and the multipliers of an earlier answer.</summary>
+    public void Recentre(Buffer<double> values, Buffer<double> duals, double mu, double penalty)
+    {
+        for (int k = 0; k < count; k++)
+        {
+            double slack = signs[k] * (limits[k] - values[owner[k]]), weight = qp.Terms.L1[owner[k]];
+            double subgradient = Math.Clamp(duals[owner[k]], -weight, weight);
+            if (k < capped)
+            {
+                double below = mu / CentralPath.Slack(Math.Max(slack, 0) - (weight + subgradient) / penalty, mu / penalty);
+                double above = mu / CentralPath.Slack(Math.Max(-slack, 0) - (weight - subgradient) / penalty, mu / penalty);
+                z[k] = 2 * weight * below / (below + above);
+                z[count + k] = 2 * weight * above / (below + above);
+                s[k] = mu / z[k];
+                s[count + k] = mu / z[count + k];
+                continue;
+            }
+
+            double multiplier = compliances[k] > 0 ? -slack / compliances[k] : signs[k] * (duals[owner[k]] - subgradient);
+            s[k] = CentralPath.Slack(Math.Max(slack, 0) - Math.Max(multiplier, 0) / penalty, mu / penalty);
+            z[k] = mu / s[k];
+        }
+    }
+
     /// <summary>Adds each side's multiplier to its value's.</summary>
     public void AddMultipliers(Buffer<double> totals)
     {
@@ -142,6 +167,16 @@ internal sealed class Sides
     /// <summary>Aims at s·z = <paramref name="mu"/>, less the second-order term of the last direction.</summary>
     public void AimAt(double mu) => Simd.For(Pairs, new Corrector(s, z, ds, dz, mu, targets));
 
+    /// <summary>Also aims the products that these steps would leave outside a band around <paramref name="mu"/> at that band.</summary>
+    public void AimAtCentre(StepLengths steps, double mu)
+    {
+        targets.Span[..Pairs].CopyTo(keptTargets);
+        Simd.For(Pairs, new BandCorrector(new MovedProduct(s, z, ds, dz, steps.Primal, steps.Dual), z, mu, targets));
+    }
+
+    /// <summary>Undoes <see cref="AimAtCentre"/>.</summary>
+    public void RestoreAim() => keptTargets.Span[..Pairs].CopyTo(targets);
+
     /// <summary>Adds to each value's pull the change of its multiplier at Δv = 0.</summary>
     public void AddPulls(Buffer<double> pulls)
     {
@@ -154,14 +189,14 @@ internal sealed class Sides
 
     /// <summary>Recovers Δs and Δz from Δv.</summary>
     /// <returns>The longest steps that keep s and z from turning negative.</returns>
-    public (double Primal, double Dual) Follow(Buffer<double> direction)
+    public StepLengths Follow(Buffer<double> direction)
     {
         for (int k = 0; k < count; k++)
             dz[k] = weights[k] * (signs[k] * direction[owner[k]] + offsets[k]);
         for (int k = 0; k < capped; k++)
             dz[count + k] = -dz[k];
         Simd.For(Pairs, new SlackChange(s, z, dz, targets, ds));
-        return (1 / qp.Most(Simd.Max(Pairs, new Shrinking(s, ds))), 1 / qp.Most(Simd.Max(Pairs, new Shrinking(z, dz))));
+        return new(1 / qp.Most(Simd.Max(Pairs, new Shrinking(s, ds))), 1 / qp.Most(Simd.Max(Pairs, new Shrinking(z, dz))));
     }
 
     public double ProductAfter(double primalStep, double dualStep) =>
@@ -219,6 +254,20 @@ internal sealed class Sides
         public void Apply<TV>(nint k)
             where TV : struct, ILanes<TV, double> =>
             ((TV.Of(mu) - ds.Load<TV>(k) * dz.Load<TV>(k)) / z.Load<TV>(k) - s.Load<TV>(k)).Store(targets, k);
+    }
+
+    private readonly struct BandCorrector(MovedProduct moved, Buffer<double> z, double mu, Buffer<double> targets) : ILaneMap
+    {
+        private const double Band = 10;
+
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint k)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV product = moved.Term<TV>(k), top = TV.Of(Band * mu);
+            TV change = TV.Max(Projection.Clamp(product, TV.Of(mu / Band), top) - product, -top);
+            (targets.Load<TV>(k) + change / z.Load<TV>(k)).Store(targets, k);
+        }
     }
 
     private readonly struct SlackChange(Buffer<double> s, Buffer<double> z, Buffer<double> dz, Buffer<double> targets, Buffer<double> ds) : ILaneMap

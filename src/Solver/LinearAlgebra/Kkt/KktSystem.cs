@@ -11,6 +11,9 @@ internal abstract class KktSystem
     /// <summary>Whether the last factorization replaced pivots that rounding had spoilt.</summary>
     public virtual bool WasRepaired => false;
 
+    /// <summary>About how many solves take as long as a factorization's arithmetic, or zero if that is not known.</summary>
+    public virtual double SolvesPerFactor => 0;
+
     /// <summary>Makes the factor that of these values, by updating the present one where that is cheaper.</summary>
     /// <returns>False if H is not numerically definite, or the solve was stopped.</returns>
     public abstract bool Factor(Buffer<double> curvature, double rho);

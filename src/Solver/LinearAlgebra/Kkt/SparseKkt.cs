@@ -45,6 +45,9 @@ internal sealed class SparseKkt : KktSystem
     /// <summary>About how many floating-point operations a factorization takes.</summary>
     public double Operations => ldl.Pattern.Operations;
 
+    /// <summary>A solve and its residual spend about 15 of a factor's operations on each value, and ten times that on each node.</summary>
+    public override double SolvesPerFactor => Operations / (15 * (ldl.Pattern.Values + 10.0 * kkt.Length));
+
     /// <returns>
     /// Null if the factor, or the work of finding its pattern, would take more than <paramref name="mostBytes"/>, or a
     /// factorization more than <paramref name="mostOperations"/>. The lower those are, the sooner that is known.
@@ -131,8 +134,12 @@ internal sealed class SparseKkt : KktSystem
         }
 
         looseCount = loose;
-        for (; i < slots.Length; i++)
-            factor.SetFloor(i, values[slots[i]] = (i - kkt.Length) % 2 == 0 ? 1 : -1);
+        for (; i < slots.Length; i += 2)
+        {
+            // The negative pivot of a pair takes from its block, so it can cancel down to rounding.
+            factor.SetFloor(i, values[slots[i]] = 1);
+            factor.SetFloor(i + 1, BlockRounding * (values[slots[i + 1]] = -1));
+        }
     }
 
     /// <summary>A goes in as the runs of rows between the loose ones.</summary>
