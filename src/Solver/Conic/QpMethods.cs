@@ -54,7 +54,8 @@ internal sealed class QpMethods
 
         if (options.Algorithm != Algorithm.Auto || (qp.Cones is not null && qp.Blocks is null))
         {
-            factored = new FactoredAdmm(qp, system, judge, context);
+            // The baseline's state is not one vector, and a spread one would need its inner products from all ranks.
+            factored = new FactoredAdmm(qp, system, judge, context, accelerates: options.Algorithm != Algorithm.Baseline && qp.Ranks is null);
             return;
         }
 

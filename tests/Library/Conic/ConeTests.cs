@@ -99,6 +99,21 @@ public class ConeTests
             ConeSolver.SolveOnce(cones.Problem(restated), new() { Algorithm = algorithm, MemoryLimitBytes = limit, MaxIterations = 1 }, Token).Result.Methods;
     });
 
+    /// <summary>No one σ suits a matrix whose rows are in units a thousand apart: X = D·[1, t; t, 1]·D, with the least t.</summary>
+    [Fact]
+    public void MgadmmFindsASigmaForEachRowOfAMatrix()
+    {
+        var problem = new ConeProblem
+        {
+            Qp = new QpProblem { Q = [1], A = MatrixSpan.Dense(3, 1, [0, Math.Sqrt(2), 0]) },
+            Cones = [RowCone.Semidefinite(2)],
+            Offset = [1e-3, 0, 1e3],
+        };
+        SolveResult adapted = ConeSolver.SolveOnce(problem, new() { Algorithm = Algorithm.Mgadmm, MaxIterations = 500 }, Token).Result;
+        Assert.Equal(SolveStatus.Solved, adapted.Status);
+        Expect.Close(-1, adapted.Objective, 1e-4);
+    }
+
     [Fact]
     public void ASplitPairIsInsideItsConesAndOnTheCentralPath() => Assert.All(Enumerable.Range(0, 500), seed =>
     {

@@ -61,10 +61,10 @@ public class FusedStepTests
             (qp.P[j * n + j], qp.L1[j]) = (1 + j, 0.2);
         Array.Fill(qp.RowLower, -0.1);
         Array.Fill(qp.RowUpper, 0.3);
-        var options = new SolverOptions { Algorithm = algorithm, Rho = 1.6, Sigma = Sigma };
+        var options = new SolverOptions { Algorithm = algorithm, Rho = 1.6, Sigma = Sigma, AdaptSigma = false };
         using SolverContext fusedContext = new(options with { StoppingRule = StoppingRule.Paper }), context = new(options);
         var model = new QpModel(qp.Problem, fusedContext);
-        var fused = new FactoredAdmm(model.Qp, model.System!, model.Judge, fusedContext);
+        var fused = new FactoredAdmm(model.Qp, model.System!, model.Judge, fusedContext, accelerates: false);
         fused.Start(Sigma);
 
         var problem = new CompositeProblem();
@@ -82,7 +82,7 @@ public class FusedStepTests
             fused.Assess(required: true);
             Assert.True(general.Step());
 
-            // The fused step's own proximal term is 1e-6 of σ.
+            // The fused step's own proximal term is 1e-6 of the natural σ.
             Expect.Close(general.Model[copy].Value, model.Judge.Trial.Point.Slice(0, n), 1e-6);
         }
     }

@@ -57,6 +57,16 @@ internal abstract class ConeRows(int first, int size)
     /// <summary>Splits v, which <paramref name="s"/> holds, into about s − z with the pair on the central path at μ. At μ = 0 it would project.</summary>
     public abstract void Split(Span<double> s, Span<double> z, double mu);
 
+    /// <summary>Adds up the squares of a vector's entries on the rows whose MGADMM penalties decide the others', and clears the others.</summary>
+    public virtual void PoolSquares(Span<double> squares)
+    {
+        for (int i = 1; i < size; i++)
+            (squares[0], squares[i]) = (squares[0] + squares[i], 0);
+    }
+
+    /// <summary>Gives the other rows the penalties whose roots map the cone onto itself.</summary>
+    public virtual void SpreadPenalties(Span<double> penalties) => penalties.Fill(penalties[0]);
+
     /// <summary>Reserves what only the interior point needs.</summary>
     public virtual void PrepareInterior(SolverContext context)
     {

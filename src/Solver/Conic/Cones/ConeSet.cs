@@ -138,16 +138,6 @@ internal sealed class ConeSet
         return true;
     }
 
-    /// <summary>Replaces the cones' part of a stacked vector by the nearest values that are allowed.</summary>
-    public void Project(Buffer<double> stacked)
-    {
-        Buffer<double> values = Of(stacked);
-        VectorOps.AddScaled(-1, Apex, values);
-        foreach (ConeRows cone in Members)
-            cone.Project(cone.Of(values));
-        VectorOps.AddScaled(1, Apex, values);
-    }
-
     /// <summary>
     /// A small factor of a cone magnifies its error by the large one. So the point must also get inside with each row moved only by
     /// the tolerance of its own entries and offset.

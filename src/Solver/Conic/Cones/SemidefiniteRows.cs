@@ -62,6 +62,30 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         VectorOps.AddScaled(1, s, z);
     }
 
+    /// <summary>Each diagonal entry gets the square of its row's length.</summary>
+    public override void PoolSquares(Span<double> squares)
+    {
+        for (int j = 0; j < order; j++)
+        {
+            for (int i = j + 1, diagonal = Packing.Index(j, j, order), k = diagonal + 1; i < order; i++, k++)
+            {
+                squares[diagonal] += squares[k] / 2;
+                squares[Packing.Index(i, i, order)] += squares[k] / 2;
+                squares[k] = 0;
+            }
+        }
+    }
+
+    /// <summary>D·V·D is semidefinite with V, for any diagonal D.</summary>
+    public override void SpreadPenalties(Span<double> penalties)
+    {
+        for (int j = 0; j < order; j++)
+        {
+            for (int i = j + 1, diagonal = Packing.Index(j, j, order), k = diagonal + 1; i < order; i++, k++)
+                penalties[k] = Math.Sqrt(penalties[diagonal] * penalties[Packing.Index(i, i, order)]);
+        }
+    }
+
     public override void PrepareInterior(SolverContext context)
     {
         (sFactor, zFactor, change) = (NewMatrix(context, order), NewMatrix(context, order), NewMatrix(context, order));

@@ -36,6 +36,9 @@ internal sealed class DenseKkt : KktSystem
 
     public bool WasStopped => stop.IsRaised;
 
+    /// <summary>Both grow with the entries of A, and a factorization also with the variables.</summary>
+    public override double SolvesPerFactor => kkt.Variables / 30.0;
+
     private bool IsRestricted => order < kkt.Variables;
 
     private DenseView L => new(storage, order, order, Stride(order));
