@@ -8,7 +8,7 @@ internal sealed class QpMethods
     /// <summary>From this many variables on, a dense factor costs more than the MGADMM steps that spare most of its updates.</summary>
     private const int LargeDense = 100;
 
-    private const int WarmUpSteps = 600, InteriorPointSteps = 300;
+    private const int WarmUpSteps = 600, InteriorPointSteps = 300, ResumedSteps = 40, NewtonStepsAfterFailure = 3;
 
     /// <summary>An active set that has not ended after so many steps is cycling.</summary>
     private const int ActiveSetSteps = 20, ActiveSetStepsPerVariable = 10;
@@ -36,6 +36,9 @@ internal sealed class QpMethods
     private readonly AnchoredAdmm? warmUp;
     private readonly NewtonPlan firstNewton = SparseNewton;
 
+    /// <summary>Whether sparse Newton steps failed after the last update, as they then mostly do after the next.</summary>
+    private bool newtonHasFailed;
+
     public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
     {
         this.qp = qp;
@@ -51,7 +54,8 @@ internal sealed class QpMethods
 
         if (options.Algorithm != Algorithm.Auto || (qp.Cones is not null && qp.Blocks is null))
         {
-            factored = new FactoredAdmm(qp, system, judge, context);
+            // The baseline's state is not one vector, and a spread one would need its inner products from all ranks.
+            factored = new FactoredAdmm(qp, system, judge, context, accelerates: options.Algorithm != Algorithm.Baseline && qp.Ranks is null);
             return;
         }
 
@@ -75,13 +79,25 @@ internal sealed class QpMethods
     /// <summary>Whether a status leaves work for another method.</summary>
     public static bool IsOpen(SolveStatus status) => status is SolveStatus.Unsolved or SolveStatus.NumericalError;
 
+    /// <summary>Forgets what earlier solves have shown.</summary>
+    public void Reset() => newtonHasFailed = false;
+
     /// <summary>The methods that end most solves of a control loop in less time than a presolve would take.</summary>
     public SolveStatus RunShortcuts(bool warm)
     {
         SolveStatus status = SolveStatus.Unsolved;
         if (activeSet?.TryStart(mayBeSolved: warm && !qp.HasChanged) == true)
             status = driver.Run(activeSet, ActiveSetSteps + ActiveSetStepsPerVariable * qp.Variables);
-        return IsOpen(status) && warm && newton is not null ? RunNewton(firstNewton) : status;
+        if (!IsOpen(status) || !warm || newton is null)
+            return status;
+        if (system is DenseKkt)
+            return RunNewton(firstNewton);
+
+        // With no curvature, Newton steps hardly ever end a solve, so the answer is only judged.
+        bool isLinear = qp.Units.Curvature == 0 && !qp.HasSoft;
+        status = RunNewton(firstNewton with { Steps = isLinear ? 0 : newtonHasFailed ? NewtonStepsAfterFailure : firstNewton.Steps });
+        newtonHasFailed = IsOpen(status);
+        return status;
     }
 
     public SolveStatus Run(QpStart start)
@@ -97,6 +113,8 @@ internal sealed class QpMethods
 
         if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))
             status = RunNewton(firstNewton);
+        if (IsOpen(status) && start != QpStart.Cold)
+            status = ResumeInteriorPoint();
         if (IsOpen(status))
             status = RunInteriorPoint(multiplierFactor: 1, isCareful: false);
         if (IsOpen(status))
@@ -106,17 +124,29 @@ internal sealed class QpMethods
         return status == SolveStatus.Unsolved ? SolveStatus.NumericalError : status;
     }
 
+    private SolveStatus ResumeInteriorPoint()
+    {
+        interior!.Start(multiplierFactor: 1, isCareful: false);
+        SolveStatus status = driver.Run(interior, budget: 0);
+        return IsOpen(status) && interior.TryResume() ? RunInteriorPoint(ResumedSteps) : status;
+    }
+
     private SolveStatus RunInteriorPoint(double multiplierFactor, bool isCareful)
     {
         interior!.Start(multiplierFactor, isCareful);
+        return RunInteriorPoint(InteriorPointSteps);
+    }
+
+    private SolveStatus RunInteriorPoint(int steps)
+    {
         SolveStatus status;
         try
         {
-            status = driver.Run(interior, InteriorPointSteps);
+            status = driver.Run(interior!, steps);
         }
         finally
         {
-            interior.Finish();
+            interior!.Finish();
         }
 
         return AfterRepair(status);
