@@ -63,7 +63,7 @@ internal sealed class LimitsReport : Report
         foreach ((int row, int column, double value) in cube.Entries)
             loaded[ldl.Pattern.Slot(row, column)] = value;
         for (int i = 0; i < cube.Rows; i++)
-            ldl.SetFloor(i, 1e-9);
+            ldl.Floors[i] = 1e-9;
 
         // A factorization overwrites its matrix, so the time of loading that again is measured too, and taken off.
         var peak = new ArithmeticPeak();

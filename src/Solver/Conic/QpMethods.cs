@@ -10,6 +10,9 @@ internal sealed class QpMethods
 
     private const int WarmUpSteps = 200, InteriorPointSteps = 300, ResumedSteps = 40, NewtonStepsAfterFailure = 3;
 
+    /// <summary>Where one sparse factor costs as much as so many MGADMM steps, those steps go first: they often end the solve.</summary>
+    private const int FewestSparseWarmUpSteps = 2000;
+
     /// <summary>An active set that has not ended after so many steps is cycling.</summary>
     private const int ActiveSetSteps = 20, ActiveSetStepsPerVariable = 10;
 
@@ -35,6 +38,7 @@ internal sealed class QpMethods
     private readonly InteriorPoint? interior;
     private readonly RoundedMatrices? rounded;
     private readonly NewtonPlan firstNewton = SparseNewton;
+    private readonly int warmUpSteps = WarmUpSteps;
 
     /// <summary>Whether sparse Newton steps failed after the last update, as they then mostly do after the next.</summary>
     private bool newtonHasFailed;
@@ -62,6 +66,12 @@ internal sealed class QpMethods
         if (qp.Cones is not null)
             return;
         newton = new SemismoothNewton(qp, system, judge, context);
+        if (system is SparseKkt sparse && StepsForOneFactor(sparse) is >= FewestSparseWarmUpSteps and var steps)
+        {
+            warmUpSteps = steps;
+            linearised = new LinearisedAdmm(qp, judge, context);
+        }
+
         if (system is not DenseKkt dense)
             return;
         if (qp.Variables < LargeDense)
@@ -109,7 +119,7 @@ internal sealed class QpMethods
         if (start == QpStart.Cold && linearised is not null)
         {
             linearised.Start(options.Sigma ?? qp.Units.Penalty, isWarmUp: true, rounded?.Refresh() == true ? rounded : null);
-            status = driver.Run(linearised, WarmUpSteps);
+            status = driver.Run(linearised, warmUpSteps);
         }
 
         if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))
@@ -124,6 +134,10 @@ internal sealed class QpMethods
             status = RunNewton(LastNewton);
         return status == SolveStatus.Unsolved ? SolveStatus.NumericalError : status;
     }
+
+    /// <summary>A step spends about 50 of a factor's operations on each entry, and four times that on each variable and row.</summary>
+    private int StepsForOneFactor(SparseKkt sparse) =>
+        (int)Math.Min(sparse.Operations / (50 * (qp.P.Values.Length + qp.A.Values.Length + 4.0 * qp.Length)), options.MaxIterations / 2);
 
     private SolveStatus ResumeInteriorPoint()
     {

@@ -167,7 +167,7 @@ public sealed class SparseLdlTests : IDisposable
             for (int i = 0; i < n; i++)
             {
                 (ldl.Values[ldl.Pattern.Slot(i, i)], b[i]) = (diagonal[i], diagonal[i] * x[i]);
-                ldl.SetFloor(i, 0.1 * Sign(i));
+                ldl.Floors[ldl.Pattern.Position[i]] = 0.1 * Sign(i);
             }
 
             for (int e = 0; e < edges.Length; e++)

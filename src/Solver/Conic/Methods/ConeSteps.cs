@@ -4,7 +4,7 @@ namespace MgAdmm.Hpc.Conic;
 /// How the interior point steps among cones. Their scalings lose accuracy as μ falls and as the point leaves the central path, so it
 /// stays further inside than among limits alone. No point is rounded, so μ is held to the objective's size, as the gap is.
 /// </summary>
-internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, double tolerance) : StepPolicy(tolerance)
+internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, double tolerance) : StepPolicy(qp, sides, tolerance)
 {
     /// <summary>Against the μ that is enough: the least target, where steps count as idle, and where refinement gets patient.</summary>
     private const double LeastShare = 0.1, SpentShare = 0.3, NearShare = 1e3;
@@ -15,6 +15,8 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
     /// <summary>Of the way to the boundary, for the shortest step and for a whole one.</summary>
     private const double LeastWay = 0.9, MostWay = 0.99;
 
+    private readonly ScaledQp qp = qp;
+    private readonly Sides sides = sides;
     private readonly double tolerance = tolerance;
 
     /// <summary>The objective's size, for each unit of the degree.</summary>
@@ -22,6 +24,8 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
 
     /// <summary>An optimum that is far off, or not attained, needs a light pull on x.</summary>
     public override double RhoFactor => IsCareful ? 1e-2 : 1e-4;
+
+    public override double ProximalShare => 0.1;
 
     public override bool Rounds => false;
 
@@ -32,6 +36,8 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
 
     /// <summary>Most of that error is the rounding of a scaling's largest eigenvalue. It lies along the slack, where it does no harm.</summary>
     public override double UselessShare => 1e4;
+
+    public override double TrustedShare => 0;
 
     public override int Correctors(double solvesPerFactor) => 0;
 
@@ -52,7 +58,7 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
         return assessment;
     }
 
-    public override bool MayPass(double mu, double pairSize) => base.MayPass(mu, JudgedShare * objectiveShare);
+    public override bool IsWorthJudging(double mu, double pairSize, int idleSteps) => idleSteps > 0 || IsSmall(mu, JudgedShare * objectiveShare);
 
     public override bool IsPatient(double mu) => IsCareful || mu < NearShare * Enough;
 
@@ -65,6 +71,8 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
         return Math.Min(Math.Max(target, LeastShare * Enough), (mu + target) / 2);
     }
 
+    public override double SecondOrderShare(double step) => 1;
+
     public override StepLengths Shorten(StepLengths longest) =>
-        Shorten(longest, double.Lerp(LeastWay, MostWay, Math.Min(1, longest.Shorter)), mayDiffer: !IsCareful);
+        Equalised(longest.Times(double.Lerp(LeastWay, MostWay, Math.Min(1, longest.Shorter))), mayDiffer: !IsCareful);
 }

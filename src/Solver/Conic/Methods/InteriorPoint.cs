@@ -51,6 +51,7 @@ internal sealed class InteriorPoint : IIteration
     private double remaining, remainingAtHeadway;
     private double caution, equalityMiss, bestError;
     private double proximalPull;
+    private bool wasAccurate;
     private int steps, idleSteps, mostIdleSteps;
 
     public InteriorPoint(ScaledQp qp, KktSystem system, QpJudge judge, SolverContext context)
@@ -59,7 +60,7 @@ internal sealed class InteriorPoint : IIteration
         tolerance = context.Options.Tolerance;
         sides = new Sides(qp, context.Workspace);
         cones = qp.Blocks as ConeSides;
-        policy = cones is null ? new StepPolicy(tolerance) : new ConeSteps(qp, sides, cones, tolerance);
+        policy = cones is null ? new StepPolicy(qp, sides, tolerance) : new ConeSteps(qp, sides, cones, tolerance);
         refined = new RefinedSolve(qp, system, context.Workspace);
         (values, equalityDuals, totals) = (qp.NewUncleared(), qp.NewUncleared(), qp.NewUncleared());
         (curvature, factoredCurvature, pulls) = (qp.NewUncleared(), qp.NewUncleared(), qp.NewUncleared());
@@ -100,8 +101,9 @@ internal sealed class InteriorPoint : IIteration
         primalSize = qp.Units.Primal;
         penalty = qp.Units.Penalty;
         caution = multiplierFactor;
-        weights = new(qp.Units.Penalty, policy.RhoFactor);
+        weights = new(qp.Units.Penalty, policy.RhoFactor, policy.ProximalShare);
         steps = 0;
+        wasAccurate = false;
         idleSteps = 0;
         remaining = 1;
         remainingAtHeadway = 1;
@@ -154,7 +156,7 @@ internal sealed class InteriorPoint : IIteration
         bool broken = weights.IsExhausted || !double.IsFinite(penalty);
         if (steps > 0)
         {
-            if (!(required || broken || idleSteps > 0 || policy.MayPass(Mu, PairSize)))
+            if (!(required || broken || policy.IsWorthJudging(Mu, PairSize, idleSteps)))
                 return null;
             PutOnTrial();
         }
@@ -244,11 +246,13 @@ internal sealed class InteriorPoint : IIteration
             if (Follow(refine: system.WasRepaired || policy.IsCareful, mu)?.Times(1) is not { } predictor)
                 return false;
             target = policy.Target(mu, MuAfter(predictor), predictor.Shorter);
-            sides.AimAt(target);
+            sides.AimAt(target, policy.SecondOrderShare(predictor.Shorter));
             cones?.AimAt(target);
         }
 
-        if (Follow(refine: true, mu) is not { } longest)
+        bool refine = !wasAccurate || system.WasRepaired;
+        wasAccurate = false;
+        if (Follow(refine, mu) is not { } longest)
             return false;
         if (Degree > 0)
             longest = CorrectCentrality(longest, mu, target);
@@ -347,6 +351,7 @@ internal sealed class InteriorPoint : IIteration
             double residual = Math.Max(dualResidual, penalty * Math.Max(equalityMiss, 1e-4 * tolerance * primalSize));
             double wanted = policy.RefinesToGradient ? dualResidual : residual;
             double error = refined.Run(dualChange, curvature, Rho, penalty, RefinedShare * wanted);
+            wasAccurate = error < policy.TrustedShare * wanted;
             if (!(error <= (system.WasRepaired ? 10 : policy.UselessShare) * residual || (weights.IsHeavy && double.IsFinite(error))))
                 return false;
         }
@@ -379,13 +384,9 @@ internal sealed class InteriorPoint : IIteration
         penalty = Math.Max(Largest(StackedRms(multipliers), pull, Rms(qp.Q)) / primalSize, 1e-6 * qp.Units.Penalty);
     }
 
-    private void SetEqualityCurvature() => Simd.For(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, default, curvature));
+    private void SetEqualityCurvature() => Simd.Max(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, default, curvature));
 
-    private void SetEqualityPulls()
-    {
-        Simd.For(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, values, pulls));
-        equalityMiss = qp.MaxAbs(pulls) * Delta;
-    }
+    private void SetEqualityPulls() => equalityMiss = qp.Most(Simd.Max(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, values, pulls))) * Delta;
 
     private void MoveEqualityDuals(double step) => Simd.For(qp.Length, new MoveOnEqualities(qp.Terms, step, dualChange, equalityDuals));
 
@@ -396,13 +397,16 @@ internal sealed class InteriorPoint : IIteration
     private double StackedRms(Buffer<double> stacked) => Math.Sqrt(qp.SumOfSquares(stacked) / (qp.RowOffset + ((qp.AllRows + 7) & -8)));
 
     /// <summary>The stiffness on each equality, times its violation if there are values. Zero elsewhere.</summary>
-    private readonly struct OnEqualities(Terms terms, double stiffness, Buffer<double> values, Buffer<double> result) : ILaneMap
+    private readonly struct OnEqualities(Terms terms, double stiffness, Buffer<double> values, Buffer<double> result) : ILaneTerm
     {
         [MethodImpl(Jit.Inline)]
-        public void Apply<TV>(nint i)
-            where TV : struct, ILanes<TV, double> =>
-            (terms.IsEquality<TV>(i) & (TV.Of(stiffness) * (values.Length == 0 ? TV.Of(1) : values.Load<TV>(i) - terms.Lower.Load<TV>(i))))
-                .Store(result, i);
+        public TV Term<TV>(nint i)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV value = terms.IsEquality<TV>(i) & (TV.Of(stiffness) * (values.Length == 0 ? TV.Of(1) : values.Load<TV>(i) - terms.Lower.Load<TV>(i)));
+            value.Store(result, i);
+            return TV.Abs(value);
+        }
     }
 
     private readonly struct MoveOnEqualities(Terms terms, double step, Buffer<double> change, Buffer<double> duals) : ILaneMap

@@ -4,7 +4,7 @@ namespace MgAdmm.Hpc.Conic;
 /// The interior-point method's proximal weights: ρ on x and δ on the multipliers. A step leaves residuals of ρ·Δx and δ·Δy,
 /// so each weight falls only while it holds progress back. The factor's accuracy rests on their product.
 /// </summary>
-internal struct Regularisation(double penalty, double rhoFactor)
+internal struct Regularisation(double penalty, double rhoFactor, double proximalShare)
 {
     private const double First = 1e-8;
 
@@ -26,11 +26,11 @@ internal struct Regularisation(double penalty, double rhoFactor)
         leastProduct = Rho * Delta;
     }
 
-    /// <summary>Keeps what the last step would leave to a tenth of the residuals that matter now.</summary>
+    /// <summary>Keeps what the last step would leave to a share of the residuals that matter now.</summary>
     public void Relax(double dualResidual, double primalStep, double primalResidual, double dualStep)
     {
         double rho = Math.Clamp(0.1 * dualResidual / primalStep, Rho / 10, Rho);
-        double delta = Math.Clamp(0.1 * primalResidual / dualStep, Delta / 10, Delta);
+        double delta = Math.Clamp(proximalShare * primalResidual / dualStep, Delta / 10, Delta);
         double lift = Math.Sqrt(Math.Max(1, leastProduct / (rho * delta)));
         (Rho, Delta) = (rho * lift, delta * lift);
     }

@@ -11,6 +11,7 @@ namespace MgAdmm.Hpc.Conic;
 internal sealed class Sides
 {
     private readonly ScaledQp qp;
+    private readonly IndexRuns owners;
     private readonly Buffer<int> owner;
     private readonly Buffer<double> signs, limits, compliances, residuals, weights, offsets;
 
@@ -22,7 +23,8 @@ internal sealed class Sides
     {
         this.qp = qp;
         long most = 4L * (qp.Variables + qp.PlainRows);
-        owner = workspace.ReserveUncleared<int>(most);
+        owners = new IndexRuns(most, workspace);
+        owner = owners.Indices;
         (signs, limits, compliances, residuals, weights, offsets) = (Doubles(), Doubles(), Doubles(), Doubles(), Doubles(), Doubles());
         (s, z, ds, dz, targets) = (Doubles(), Doubles(), Doubles(), Doubles(), Doubles());
         keptTargets = Doubles();
@@ -38,7 +40,7 @@ internal sealed class Sides
     /// <summary>⟨s, z⟩.</summary>
     public double Product => qp.Total(VectorOps.Dot(Own(s), Own(z)));
 
-    public static long Bytes(ScaledQp qp) => 4L * (qp.Length - qp.Rows + qp.PlainRows) * (4 + 12 * 8) + 1024;
+    public static long Bytes(ScaledQp qp) => 4L * (qp.Length - qp.Rows + qp.PlainRows) * (5 + 12 * 8) + 1024;
 
     public void Collect()
     {
@@ -51,22 +53,11 @@ internal sealed class Sides
         }
 
         capped = count;
-        for (int i = 0; i < qp.RowOffset + qp.PlainRows; i++)
-        {
-            if (terms.Lower[i] == terms.Upper[i] || IsIdle(i))
-                continue;
-            Add(i, -1, terms.Lower[i], 0);
-            Add(i, 1, terms.Upper[i], 0);
-            if (terms.SoftWeight[i] > 0)
-            {
-                Add(i, -1, terms.SoftLower[i], 1 / terms.SoftWeight[i]);
-                Add(i, 1, terms.SoftUpper[i], 1 / terms.SoftWeight[i]);
-            }
-        }
-
+        CollectLimits(0, qp.Variables);
         ofVariables = count;
-        while (qp.FirstOwn > 0 && ofVariables > 0 && owner[ofVariables - 1] >= qp.RowOffset)
-            ofVariables--;
+        CollectLimits(qp.RowOffset, qp.RowOffset + qp.PlainRows);
+        owners.FindRuns(0, capped);
+        owners.FindRuns(capped, count);
         AllPairs = qp.Total(Own(s).Length);
     }
 
@@ -135,37 +126,18 @@ internal sealed class Sides
     }
 
     /// <summary>Adds each side's multiplier to its value's.</summary>
-    public void AddMultipliers(Buffer<double> totals)
-    {
-        for (int k = 0; k < capped; k++)
-            totals[owner[k]] += (z[k] - z[count + k]) / 2;
-        for (int k = capped; k < count; k++)
-            totals[owner[k]] += signs[k] * z[k];
-    }
+    public void AddMultipliers(Buffer<double> totals) => owners.Max(count, new Multipliers(this, totals));
 
     /// <summary>Eliminates s and z from the Newton equations: Δz = weight·(sign·Δv + offset). Adds the weights to the curvature.</summary>
     /// <returns>The largest residual of a side's equation.</returns>
-    public double Linearise(Buffer<double> values, double delta, Buffer<double> curvature)
-    {
-        double miss = 0;
-        for (int k = 0; k < count; k++)
-        {
-            double residual = signs[k] * (values[owner[k]] - limits[k]) + s[k] - compliances[k] * z[k];
-            double resistance = compliances[k] + delta + s[k] / z[k];
-            if (k < capped)
-                (residual, resistance) = (residual - s[count + k], resistance + s[count + k] / z[count + k]);
-            (residuals[k], miss) = (residual, double.MaxNative(miss, Math.Abs(residual)));
-            curvature[owner[k]] += weights[k] = 1 / resistance;
-        }
-
-        return qp.Most(miss);
-    }
+    public double Linearise(Buffer<double> values, double delta, Buffer<double> curvature) =>
+        qp.Most(owners.Max(count, new Elimination(this, values, delta, curvature)));
 
     /// <summary>Aims at s·z = 0.</summary>
     public void AimAtZero() => Elementwise.Scale(-1, s.Span[..Pairs], targets.Span[..Pairs]);
 
-    /// <summary>Aims at s·z = <paramref name="mu"/>, less the second-order term of the last direction.</summary>
-    public void AimAt(double mu) => Simd.For(Pairs, new Corrector(s, z, ds, dz, mu, targets));
+    /// <summary>Aims at s·z = <paramref name="mu"/>, less a share of the second-order term of the last direction.</summary>
+    public void AimAt(double mu, double share) => Simd.For(Pairs, new Corrector(s, z, ds, dz, mu, share, targets));
 
     /// <summary>Also aims the products that these steps would leave outside a band around <paramref name="mu"/> at that band.</summary>
     public void AimAtCentre(StepLengths steps, double mu)
@@ -178,29 +150,27 @@ internal sealed class Sides
     public void RestoreAim() => keptTargets.Span[..Pairs].CopyTo(targets);
 
     /// <summary>Adds to each value's pull the change of its multiplier at Δv = 0.</summary>
-    public void AddPulls(Buffer<double> pulls)
-    {
-        for (int k = 0; k < count; k++)
-        {
-            offsets[k] = residuals[k] + targets[k] - (k < capped ? targets[count + k] : 0);
-            pulls[owner[k]] += signs[k] * weights[k] * offsets[k];
-        }
-    }
+    public void AddPulls(Buffer<double> pulls) => owners.Max(count, new Pulls(this, pulls));
 
     /// <summary>Recovers Δs and Δz from Δv.</summary>
     /// <returns>The longest steps that keep s and z from turning negative.</returns>
     public StepLengths Follow(Buffer<double> direction)
     {
-        for (int k = 0; k < count; k++)
-            dz[k] = weights[k] * (signs[k] * direction[owner[k]] + offsets[k]);
-        for (int k = 0; k < capped; k++)
-            dz[count + k] = -dz[k];
-        Simd.For(Pairs, new SlackChange(s, z, dz, targets, ds));
-        return new(1 / qp.Most(Simd.Max(Pairs, new Shrinking(s, ds))), 1 / qp.Most(Simd.Max(Pairs, new Shrinking(z, dz))));
+        owners.Max(count, new MultiplierChange(this, direction));
+        double primal = Simd.Max(Pairs, new SlackChange(s, z, dz, targets, ds));
+        return new(1 / qp.Most(primal), 1 / qp.Most(Simd.Max(Pairs, new Shrinking(z, dz))));
     }
 
     public double ProductAfter(double primalStep, double dualStep) =>
         qp.Total(Simd.Sum(Own(s).Length, new MovedProduct(Own(s), Own(z), Own(ds), Own(dz), primalStep, dualStep)));
+
+    /// <summary>For the pair that ends the longest primal step, s times z after the dual step; and the same the other way round.</summary>
+    public (double Primal, double Dual) BlockingProducts(StepLengths longest)
+    {
+        StepLengths whole = longest.Times(1);
+        return (qp.Most(Simd.Max(Pairs, new BlockingProduct(s, ds, longest.Primal, z, dz, whole.Dual))),
+            qp.Most(Simd.Max(Pairs, new BlockingProduct(z, dz, longest.Dual, s, ds, whole.Primal))));
+    }
 
     public void Move(double primalStep, double dualStep)
     {
@@ -235,6 +205,22 @@ internal sealed class Sides
     /// <summary>The pairs that this rank counts in a sum: all on the first rank, and on the others those of the rows.</summary>
     private Buffer<double> Own(Buffer<double> pairs) => qp.FirstOwn == 0 ? pairs.Slice(0, Pairs) : pairs.Slice(ofVariables, count - ofVariables);
 
+    /// <summary>One kind of limit after another, so that neighbouring sides mostly have neighbouring owners.</summary>
+    private void CollectLimits(int first, int end)
+    {
+        Terms terms = qp.Terms;
+        int kinds = qp.HasSoft && first > 0 ? 4 : 2;
+        for (int kind = 0; kind < kinds; kind++)
+        {
+            Buffer<double> ofKind = kind switch { 0 => terms.Lower, 1 => terms.Upper, 2 => terms.SoftLower, _ => terms.SoftUpper };
+            for (int i = first; i < end; i++)
+            {
+                if (double.IsFinite(ofKind[i]) && terms.Lower[i] != terms.Upper[i] && (kind < 2 || terms.SoftWeight[i] > 0) && !IsIdle(i))
+                    Add(i, kind % 2 == 0 ? -1 : 1, ofKind[i], kind < 2 ? 0 : 1 / terms.SoftWeight[i]);
+            }
+        }
+    }
+
     /// <summary>A row of zeros that meets its limits. Its slack cannot move, so its multiplier would only grow.</summary>
     [MethodImpl(Jit.Inline)]
     private bool IsIdle(int i) =>
@@ -247,13 +233,91 @@ internal sealed class Sides
             (owner[count], signs[count], limits[count], compliances[count++]) = (value, sign, limit, compliance);
     }
 
+    private readonly struct Multipliers(Sides sides, Buffer<double> totals) : IIndexedTerm
+    {
+        private readonly Buffer<double> signs = sides.signs, z = sides.z;
+        private readonly nint count = sides.count, capped = sides.capped;
+
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint k, nint at)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV multiplier = k < capped ? (z.Load<TV>(k) - z.Load<TV>(count + k)) * TV.Of(0.5) : signs.Load<TV>(k) * z.Load<TV>(k);
+            (totals.Load<TV>(at) + multiplier).Store(totals, at);
+            return default;
+        }
+    }
+
+    private readonly struct Elimination(Sides sides, Buffer<double> values, double delta, Buffer<double> curvature) : IIndexedTerm
+    {
+        private readonly Buffer<double> signs = sides.signs, limits = sides.limits, compliances = sides.compliances, s = sides.s, z = sides.z;
+        private readonly Buffer<double> residuals = sides.residuals, weights = sides.weights;
+        private readonly nint count = sides.count, capped = sides.capped;
+
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint k, nint at)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV compliance = compliances.Load<TV>(k), slack = s.Load<TV>(k), multiplier = z.Load<TV>(k);
+            TV residual = signs.Load<TV>(k) * (values.Load<TV>(at) - limits.Load<TV>(k)) + slack - compliance * multiplier;
+            TV resistance = compliance + TV.Of(delta) + slack / multiplier;
+            if (k < capped)
+            {
+                residual -= s.Load<TV>(count + k);
+                resistance += s.Load<TV>(count + k) / z.Load<TV>(count + k);
+            }
+
+            TV weight = TV.Of(1) / resistance;
+            residual.Store(residuals, k);
+            weight.Store(weights, k);
+            (curvature.Load<TV>(at) + weight).Store(curvature, at);
+            return TV.Abs(residual);
+        }
+    }
+
+    private readonly struct Pulls(Sides sides, Buffer<double> pulls) : IIndexedTerm
+    {
+        private readonly Buffer<double> signs = sides.signs, weights = sides.weights, residuals = sides.residuals, targets = sides.targets, offsets = sides.offsets;
+        private readonly nint count = sides.count, capped = sides.capped;
+
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint k, nint at)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV offset = residuals.Load<TV>(k) + targets.Load<TV>(k);
+            if (k < capped)
+                offset -= targets.Load<TV>(count + k);
+            offset.Store(offsets, k);
+            (pulls.Load<TV>(at) + signs.Load<TV>(k) * weights.Load<TV>(k) * offset).Store(pulls, at);
+            return default;
+        }
+    }
+
+    private readonly struct MultiplierChange(Sides sides, Buffer<double> direction) : IIndexedTerm
+    {
+        private readonly Buffer<double> signs = sides.signs, weights = sides.weights, offsets = sides.offsets, dz = sides.dz;
+        private readonly nint count = sides.count, capped = sides.capped;
+
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint k, nint at)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV change = weights.Load<TV>(k) * (signs.Load<TV>(k) * direction.Load<TV>(at) + offsets.Load<TV>(k));
+            change.Store(dz, k);
+            if (k < capped)
+                (-change).Store(dz, count + k);
+            return default;
+        }
+    }
+
     // A target is the wanted change of s·z, divided by z.
-    private readonly struct Corrector(Buffer<double> s, Buffer<double> z, Buffer<double> ds, Buffer<double> dz, double mu, Buffer<double> targets) : ILaneMap
+    private readonly struct Corrector(
+        Buffer<double> s, Buffer<double> z, Buffer<double> ds, Buffer<double> dz, double mu, double share, Buffer<double> targets) : ILaneMap
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint k)
             where TV : struct, ILanes<TV, double> =>
-            ((TV.Of(mu) - ds.Load<TV>(k) * dz.Load<TV>(k)) / z.Load<TV>(k) - s.Load<TV>(k)).Store(targets, k);
+            ((TV.Of(mu) - TV.Of(share) * ds.Load<TV>(k) * dz.Load<TV>(k)) / z.Load<TV>(k) - s.Load<TV>(k)).Store(targets, k);
     }
 
     private readonly struct BandCorrector(MovedProduct moved, Buffer<double> z, double mu, Buffer<double> targets) : ILaneMap
@@ -270,11 +334,17 @@ internal sealed class Sides
         }
     }
 
-    private readonly struct SlackChange(Buffer<double> s, Buffer<double> z, Buffer<double> dz, Buffer<double> targets, Buffer<double> ds) : ILaneMap
+    /// <summary>Finds Δs, and gives the share of s that it takes.</summary>
+    private readonly struct SlackChange(Buffer<double> s, Buffer<double> z, Buffer<double> dz, Buffer<double> targets, Buffer<double> ds) : ILaneTerm
     {
         [MethodImpl(Jit.Inline)]
-        public void Apply<TV>(nint k)
-            where TV : struct, ILanes<TV, double> => (targets.Load<TV>(k) - s.Load<TV>(k) * dz.Load<TV>(k) / z.Load<TV>(k)).Store(ds, k);
+        public TV Term<TV>(nint k)
+            where TV : struct, ILanes<TV, double>
+        {
+            TV change = targets.Load<TV>(k) - s.Load<TV>(k) * dz.Load<TV>(k) / z.Load<TV>(k);
+            change.Store(ds, k);
+            return -change / s.Load<TV>(k);
+        }
     }
 
     private readonly struct Shrinking(Buffer<double> values, Buffer<double> changes) : ILaneTerm
@@ -282,6 +352,17 @@ internal sealed class Sides
         [MethodImpl(Jit.Inline)]
         public TV Term<TV>(nint k)
             where TV : struct, ILanes<TV, double> => -changes.Load<TV>(k) / values.Load<TV>(k);
+    }
+
+    private readonly struct BlockingProduct(
+        Buffer<double> values, Buffer<double> changes, double longest, Buffer<double> partners, Buffer<double> theirChanges, double theirStep) : ILaneTerm
+    {
+        private const double PastRounding = 1 + 1e-12;
+
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint k)
+            where TV : struct, ILanes<TV, double> => TV.LessOrEqual(values.Load<TV>(k), TV.Of(-PastRounding * longest) * changes.Load<TV>(k))
+                & (values.Load<TV>(k) * TV.MultiplyAdd(TV.Of(theirStep), theirChanges.Load<TV>(k), partners.Load<TV>(k)));
     }
 
     private readonly struct MovedProduct(Buffer<double> s, Buffer<double> z, Buffer<double> ds, Buffer<double> dz, double primalStep, double dualStep) : ILaneTerm

@@ -3,13 +3,18 @@ namespace MgAdmm.Hpc.Conic;
 /// <summary>
 /// How the interior point steps among limits, and how it puts its point forward. <see cref="ConeSteps"/> has all that differs among cones.
 /// </summary>
-internal class StepPolicy(double tolerance)
+internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
 {
-    private const double ShareOfWayToBoundary = 0.99;
     private const int MostCorrectors = 3;
 
     /// <summary>Mehrotra's target for μ falls by at most this factor in a step.</summary>
-    private const double LeastCentring = 1e-5;
+    private const double LeastCentring = 1e-8;
+
+    /// <summary>A step stops where the pair that blocks it has this share of the new μ, but within these shares of the way to the boundary.</summary>
+    private const double BlockingShare = 0.05, LeastWay = 0.9, MostWay = 1 - 1e-6;
+
+    /// <summary>A predictor that gets this far earns all of its second-order term. A shorter one says little about a whole step.</summary>
+    private const double TrustedPredictor = 1.0 / 3;
 
     /// <summary>Unequal steps leave their difference times P·Δx in the gradient. That is worth it only while one is shorter than this.</summary>
     private const double LongStep = 0.9;
@@ -17,11 +22,17 @@ internal class StepPolicy(double tolerance)
     /// <summary>Rounding to the limits can end a solve from this relative μ on, whatever the tolerance.</summary>
     private const double RoundableMu = 1e-6;
 
+    /// <summary>The last error, had each step since cut it by the square of what it left of the residuals.</summary>
+    private double hopedError;
+
     /// <summary>Whether this run solves for each direction without the regularisation.</summary>
     public bool IsCareful { get; set; }
 
     /// <summary>Of the first proximal weight on x.</summary>
     public virtual double RhoFactor => 1;
+
+    /// <summary>The most that the proximal term on the multipliers may leave of the limits' residuals.</summary>
+    public virtual double ProximalShare => 0.01;
 
     /// <summary>Whether a point is rounded to its active limits before it is judged.</summary>
     public virtual bool Rounds => true;
@@ -35,6 +46,9 @@ internal class StepPolicy(double tolerance)
     /// <summary>A direction is useless if its error is this many times the residual that it is to remove.</summary>
     public virtual double UselessShare => 10;
 
+    /// <summary>After a direction whose error is below this share of its residual, the next step's is not checked.</summary>
+    public virtual double TrustedShare => IsCareful ? 0 : 1e-6;
+
     /// <summary>The most centrality correctors for a step. Each costs a solve, and saves under a tenth of the steps.</summary>
     public virtual int Correctors(double solvesPerFactor) => (int)Math.Min(MostCorrectors, solvesPerFactor);
 
@@ -47,10 +61,16 @@ internal class StepPolicy(double tolerance)
     }
 
     /// <summary>Judges the point on trial.</summary>
-    public virtual Assessment Assess(QpJudge judge, double proximalPull) => judge.Assess(proximalPull);
+    public virtual Assessment Assess(QpJudge judge, double proximalPull)
+    {
+        Assessment assessment = judge.Assess(proximalPull);
+        hopedError = Math.Min(1, assessment.Error);
+        return assessment;
+    }
 
-    /// <summary>Whether a point is worth judging.</summary>
-    public virtual bool MayPass(double mu, double pairSize) => mu <= Math.Max(tolerance, RoundableMu) * pairSize;
+    /// <summary>Whether a point may pass, or the steps have been so short that it may prove why.</summary>
+    public virtual bool IsWorthJudging(double mu, double pairSize, int idleSteps) =>
+        idleSteps > 1 || (hopedError <= tolerance && IsSmall(mu, pairSize));
 
     /// <summary>Whether refinement should go on through steps that gain little.</summary>
     public virtual bool IsPatient(double mu) => IsCareful;
@@ -61,14 +81,30 @@ internal class StepPolicy(double tolerance)
     /// <summary>The corrector's μ, from the predictor's μ and its shorter step.</summary>
     public virtual double Target(double mu, double predicted, double step) => mu * Math.Clamp(Math.Pow(predicted / mu, 3), LeastCentring, 1);
 
-    /// <summary>The steps to take, from the longest ones.</summary>
-    public virtual StepLengths Shorten(StepLengths longest) => Shorten(longest, ShareOfWayToBoundary, mayDiffer: true);
+    /// <summary>How much of the predictor's second-order term the corrector makes up for.</summary>
+    public virtual double SecondOrderShare(double step) => Math.Min(1, step / TrustedPredictor);
 
-    protected static StepLengths Shorten(StepLengths longest, double share, bool mayDiffer)
+    /// <summary>The steps to take, from the longest ones, by Mehrotra's rule.</summary>
+    public virtual StepLengths Shorten(StepLengths longest)
     {
-        StepLengths steps = longest.Times(share);
-        return steps.Shorter > LongStep || !mayDiffer ? new(steps.Shorter, steps.Shorter) : steps;
+        StepLengths steps = longest.Times(LeastWay), whole = longest.Times(1);
+        if (steps.Shorter < 1)
+        {
+            double least = BlockingShare * sides.ProductAfter(whole.Primal, whole.Dual) / sides.AllPairs;
+            (double primal, double dual) = sides.BlockingProducts(longest);
+            steps = new StepLengths(longest.Primal * Way(primal), longest.Dual * Way(dual)).Times(1);
+
+            double Way(double product) => product > 0 ? Math.Clamp(1 - least / product, LeastWay, MostWay) : LeastWay;
+        }
+
+        hopedError *= (1 - steps.Shorter) * (1 - steps.Shorter);
+        return qp.Units.Curvature > 0 ? Equalised(steps, mayDiffer: true) : steps;
     }
+
+    protected bool IsSmall(double mu, double size) => mu <= Math.Max(tolerance, RoundableMu) * size;
+
+    protected static StepLengths Equalised(StepLengths steps, bool mayDiffer) =>
+        steps.Shorter > LongStep || !mayDiffer ? new(steps.Shorter, steps.Shorter) : steps;
 }
 
 /// <summary>The lengths of a step for x and the slacks, and for the multipliers.</summary>

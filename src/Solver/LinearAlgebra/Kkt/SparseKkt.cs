@@ -6,6 +6,7 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 internal sealed class SparseKkt : KktSystem
 {
     private const double BlockRounding = 3e-15;
+    private const int NoVersion = -1, MostValuesPerEntryToCopy = 3;
 
     private readonly KktMatrices kkt;
     private readonly SparseLdl ldl;
@@ -20,10 +21,14 @@ internal sealed class SparseKkt : KktSystem
 
     /// <summary>The rows without curvature, which are cut loose: a pivot of −1 and no entries.</summary>
     private readonly Buffer<int> looseRows;
+
+    /// <summary>P and A as they lie among the factor's values, if there is so little fill that a copy beats scattering them.</summary>
+    private readonly Buffer<double> laidOut;
+    private long laidOutVersion = NoVersion;
     private int looseCount;
     private double factoredRho = double.NaN;
 
-    private SparseKkt(KktMatrices kkt, Supernodes pattern, Buffer<(int, int)> blockEntries, ComputeContext context)
+    private SparseKkt(KktMatrices kkt, Supernodes pattern, Buffer<(int, int)> blockEntries, ComputeContext context, long mostReserved)
     {
         this.kkt = kkt;
         ldl = new SparseLdl(pattern, context.Workspace, context.Algebra, context.Stop);
@@ -38,6 +43,9 @@ internal sealed class SparseKkt : KktSystem
         slotsOfBlocks = context.Workspace.ReserveUncleared<int>(blockEntries.Length);
         for (int k = 0; k < blockEntries.Length; k++)
             slotsOfBlocks[k] = pattern.Slot(blockEntries[k].Item1, blockEntries[k].Item2);
+        bool isFillSmall = pattern.Values <= MostValuesPerEntryToCopy * ((long)slotsOfP.Length + slotsOfA.Length);
+        if (isFillSmall && context.Workspace.ReservedBytes + 8L * pattern.Values + 64 <= mostReserved)
+            laidOut = context.Workspace.ReserveUncleared<double>(pattern.Values);
     }
 
     public override bool WasRepaired => ldl.RepairedPivots > 0;
@@ -65,7 +73,7 @@ internal sealed class SparseKkt : KktSystem
         long reserved = context.Workspace.ReservedBytes, ownBytes = 4 * (entries + kkt.P.Values.Length) + 24L * graph.Order + 512;
         if (Supernodes.Analyse(graph, context.Workspace, scratch, mostBytes - ownBytes, mostOperations) is not { } pattern)
             return null;
-        var system = new SparseKkt(kkt, pattern, blockEntries, context);
+        var system = new SparseKkt(kkt, pattern, blockEntries, context, mostReserved: reserved + mostBytes);
         system.ldl.Share(context, mostBytes - (context.Workspace.ReservedBytes - reserved));
         return system;
     }
@@ -75,12 +83,12 @@ internal sealed class SparseKkt : KktSystem
         bool hasBlocks = kkt.Blocks is { IsActive: true };
         if (!hasBlocks && rho == factoredRho && Bits(curvature).SequenceEqual(Bits(factored)))
             return true;
-        Forget();
+        factoredRho = double.NaN;
         curvature.Span.CopyTo(factored);
-        if (!ldl.Clear())
+        if (!LoadMatrices())
             return false;
-        LoadDiagonal(curvature, rho);
-        LoadMatrices();
+        AddDiagonal(curvature, rho);
+        CutLooseRows();
         if (hasBlocks)
             AddBlocks(kkt.Blocks!.Values);
         if (!ldl.Factor())
@@ -89,7 +97,11 @@ internal sealed class SparseKkt : KktSystem
         return true;
     }
 
-    public override void Forget() => factoredRho = double.NaN;
+    public override void Forget()
+    {
+        factoredRho = double.NaN;
+        laidOutVersion = NoVersion;
+    }
 
     public override void SolveVariables(Buffer<double> stacked)
     {
@@ -118,44 +130,68 @@ internal sealed class SparseKkt : KktSystem
             blocks.RecoverMultipliers(stacked);
     }
 
-    private void LoadDiagonal(Buffer<double> curvature, double rho)
+    /// <returns>False if it was stopped.</returns>
+    [MethodImpl(Jit.Hot)]
+    private bool LoadMatrices()
     {
-        Buffer<double> values = ldl.Values;
-        Buffer<int> slots = diagonalSlots;
-        SparseLdl factor = ldl;
-        int i = 0, loose = 0;
-        for (int end = kkt.RowOffset; i < end; i++)
-            factor.SetFloor(i, values[slots[i]] = rho + curvature[i]);
-        for (int end = kkt.Length; i < end; i++)
+        Buffer<double> values = ldl.Values, p = kkt.P.Values, a = kkt.A.Values;
+        if (laidOutVersion == kkt.MatrixVersion)
         {
-            factor.SetFloor(i, values[slots[i]] = curvature[i] > 0 ? -1 / curvature[i] : -1);
-            if (curvature[i] == 0)
-                looseRows[loose++] = i;
+            laidOut.Span.CopyTo(values);
+            return true;
         }
 
-        looseCount = loose;
+        if (!ldl.Clear())
+            return false;
+        foreach ((int entry, int slot) in slotsOfP.Span)
+            values[slot] = p[entry];
+        Buffer<int> slots = slotsOfA;
+        for (nint k = 0; k < slots.Length; k++)
+            values[slots[k]] = a[k];
+        if (laidOut.Length > 0)
+        {
+            values.Span.CopyTo(laidOut);
+            laidOutVersion = kkt.MatrixVersion;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void AddDiagonal(Buffer<double> curvature, double rho)
+    {
+        Buffer<double> values = ldl.Values, floors = ldl.Floors;
+        Buffer<int> slots = diagonalSlots, position = ldl.Pattern.Position, loose = looseRows;
+        nint i = 0;
+        int count = 0;
+        for (nint end = kkt.RowOffset; i < end; i++)
+            values[slots[i]] += floors[position[i]] = rho + curvature[i];
+        for (nint end = kkt.Length; i < end; i++)
+        {
+            double stiffness = curvature[i];
+            if (!(stiffness > 0))
+                (loose[count++], stiffness) = ((int)i, 1);
+            values[slots[i]] = floors[position[i]] = -1 / stiffness;
+        }
+
+        looseCount = count;
         for (; i < slots.Length; i += 2)
         {
             // The negative pivot of a pair takes from its block, so it can cancel down to rounding.
-            factor.SetFloor(i, values[slots[i]] = 1);
-            factor.SetFloor(i + 1, BlockRounding * (values[slots[i + 1]] = -1));
+            floors[position[i]] = values[slots[i]] = 1;
+            floors[position[i + 1]] = BlockRounding * (values[slots[i + 1]] = -1);
         }
     }
 
-    /// <summary>A goes in as the runs of rows between the loose ones.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void LoadMatrices()
+    private void CutLooseRows()
     {
-        Buffer<double> values = ldl.Values, p = kkt.P.Values, a = kkt.A.Values;
+        Buffer<double> values = ldl.Values;
         Buffer<int> slots = slotsOfA, starts = kkt.A.Sparse.Starts;
-        foreach ((int entry, int slot) in slotsOfP.Span)
-            values[slot] += p[entry];
-        for (int next = 0, first = 0; first < kkt.Rows; next++)
+        int offset = kkt.RowOffset, rows = kkt.Rows;
+        foreach (int i in looseRows.Span[..looseCount])
         {
-            int end = next < looseCount ? looseRows[next] - kkt.RowOffset : kkt.Rows;
-            for (nint k = starts[first], stop = starts[Math.Min(end, kkt.Rows)]; k < stop; k++)
-                values[slots[k]] = a[k];
-            first = end + 1;
+            for (nint k = starts[Math.Min(i - offset, rows)], end = starts[Math.Min(i - offset + 1, rows)]; k < end; k++)
+                values[slots[k]] = 0;
         }
     }
 

@@ -39,15 +39,14 @@ internal sealed unsafe class SparseLdl
     /// <summary>Holds the matrix, at <see cref="Supernodes.Slot"/>, before <see cref="Factor"/>, and L after it.</summary>
     public Buffer<double> Values { get; }
 
+    /// <summary>For each node, at <see cref="Supernodes.Position"/>: the sign of its pivot, and a magnitude that it has in exact arithmetic.</summary>
+    public Buffer<double> Floors => floors;
+
     /// <summary>The pivots of the last factorization that had the wrong sign or fell under their floor, and were replaced.</summary>
     public int RepairedPivots => scratch.RepairedPivots;
 
     /// <summary>Lets the solver's threads share the work, if there is enough of it and they need no more than so many bytes.</summary>
     public void Share(ComputeContext context, long mostBytes) => shared = SharedSupernodes.IfWorthwhile(this, scratch, context, mostBytes);
-
-    /// <summary>States the sign of a node's pivot, and a magnitude that it has in exact arithmetic.</summary>
-    [MethodImpl(Jit.Inline)]
-    public void SetFloor(int node, double signedFloor) => floors[Pattern.Position[node]] = signedFloor;
 
     /// <summary>Sets the values to zero. The first time it touches their pages, which takes a second for each few gigabytes.</summary>
     /// <returns>False if it was stopped.</returns>
