@@ -136,13 +136,13 @@ internal sealed unsafe class Householder(Workspace workspace, int largestOrder, 
             for (int turn = first; turn < end; turn++)
             {
                 int top = ((next % 2 == 0 ? turn : first + end - 1 - turn) * workers + worker) * Block;
-                Pass<TV>(Math.Max(top, next & -4), top);
+                Pass<TV>(Math.Max(top, next & -4), top, top + (next % 2 == 0 ? workers : -workers) * Block);
             }
         }
 
         /// <summary>Four columns at a time need 21 registers, which only the widest vectors are sure to have. The others take two.</summary>
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-        private void Pass<TV>(nint k, nint top)
+        private void Pass<TV>(nint k, nint top, nint nextTop)
             where TV : struct, ILanes<TV, double>
         {
             double* left = state.v.Start, right = state.w.Start, x = state.u.Start, product = y;
@@ -151,6 +151,9 @@ internal sealed unsafe class Householder(Workspace workspace, int largestOrder, 
                 Column<TV> c0 = new(state, k), c1 = new(state, k + 1), c2 = default, c3 = default;
                 if (TV.Count == Block)
                     (c2, c3) = (new(state, k + 2), new(state, k + 3));
+
+                // Columns are too short for the processor to notice that they are streams.
+                double* following = state.a.Start + (k + 2 < top + Block ? k + 2 : nextTop) * state.a.Stride, afterThat = following + state.a.Stride;
 
                 // The diagonal block holds its own mirror image, so it adds nothing through the transpose.
                 nint i = top;
@@ -161,6 +164,8 @@ internal sealed unsafe class Householder(Workspace workspace, int largestOrder, 
                     Rows(i, left, right, TV.Load(x + i), product, ref c0, ref c1, ref c2, ref c3);
                     if (TV.Count == Block)
                         continue;
+                    Prefetch.Line(following + i);
+                    Prefetch.Line(afterThat + i);
                     i += TV.Count;
                     Rows(i, left, right, TV.Load(x + i), product, ref c0, ref c1, ref c2, ref c3);
                 }

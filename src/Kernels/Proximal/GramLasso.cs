@@ -50,9 +50,7 @@ internal unsafe struct GramLasso<T, TV>
     [MethodImpl(Jit.Hot)]
     public bool Solve(T tolerance, StopSignal stop)
     {
-        padded = Columns<T, TV>.Padded(Count);
-        for (int a = Count; a < padded; a++)
-            Target[a] = Radius[a] = Beta[a] = T.Zero;
+        Pad();
         ComputeResidual();
         for (int guess = 0; guess < MostGuesses; guess++)
         {
@@ -92,6 +90,24 @@ internal unsafe struct GramLasso<T, TV>
 
         Columns<T, TV>.Combine(matrix, stride, length, chosen, weights, count, result);
         Work += (long)count * length;
+    }
+
+    /// <summary>The squared norm of the slope, where Gβ is the named entries of a longer vector.</summary>
+    [MethodImpl(Jit.Inline)]
+    public T SlopeAt(T* products, int* names)
+    {
+        Pad();
+        for (int a = 0; a < padded; a++)
+            residual[a] = a < Count ? Target[a] - products[names[a]] : T.Zero;
+        return GuessSigns();
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Pad()
+    {
+        padded = Columns<T, TV>.Padded(Count);
+        for (int a = Count; a < padded; a++)
+            Target[a] = Radius[a] = Beta[a] = T.Zero;
     }
 
     [MethodImpl(Jit.Inline)]

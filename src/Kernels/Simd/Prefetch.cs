@@ -12,14 +12,12 @@ internal static unsafe class Prefetch
     [MethodImpl(Jit.Inline)]
     public static bool Pays(long bytes) => Sse.IsSupported && bytes > 12 << 20;
 
-    /// <summary>Asks for two lines that a later loop will need.</summary>
+    /// <summary>Asks for a line that a later loop will need.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Lines(void* a, void* b)
+    public static void Line(void* address)
     {
-        if (!Sse.IsSupported)
-            return;
-        Sse.Prefetch1(a);
-        Sse.Prefetch1(b);
+        if (Sse.IsSupported)
+            Sse.Prefetch1(address);
     }
 
     /// <summary>A request beyond the end of the data is ignored.</summary>

@@ -19,6 +19,45 @@ public unsafe class CovarianceKernelTests
         longest: 34);
 
     [Fact]
+    public void APassOverColumnsIsPlainCoordinateDescent()
+    {
+        const int P = 37, Stride = 48;
+        double[] g = Correlation(P, 80, seed: 3);
+        for (int count = 1; count <= 13; count++)
+        {
+            Check<Lanes128<double>>(count);
+            Check<Lanes256<double>>(count);
+            Check<Lanes512<double>>(count);
+        }
+
+        void Check<TV>(int count)
+            where TV : struct, ILanes<TV, double>
+        {
+            using var workspace = new Workspace();
+            var random = new Random(count);
+            int[] chosen = [.. Enumerable.Range(0, P).OrderBy(_ => random.Next()).Take(count)];
+            double[] beta = random.Gaussians(count), target = random.Gaussians(count);
+            Buffer<double> matrix = workspace.Reserve<double>(P * Stride), product = workspace.Reserve<double>(2 * Stride);
+            for (int k = 0; k < g.Length; k++)
+                matrix[k / P * Stride + k % P] = g[k];
+            var lasso = new GramLasso<double, TV>(null, workspace.Reserve<double>(12 * Stride).Start, Stride) { Count = count };
+            for (int a = 0; a < count; a++)
+                (lasso.Beta[a], lasso.Target[a], lasso.Radius[a]) = (beta[a], target[a], 0.5);
+            double error = LassoPass<double, TV>.Run(
+                ref lasso, matrix.Start, Stride, Stride, workspace.Copy<int>(chosen).Start, product.Start + Stride, product.Start);
+
+            double Product(int i) => chosen.Select((j, a) => g[j * P + i] * beta[a]).Sum();
+            double Shrunk(double x) => x - Math.Clamp(x, -0.5, 0.5);
+            double Slope(double value, double residual) => value == 0 ? Shrunk(residual) : residual - 0.5 * Math.Sign(value);
+            for (int a = 0; a < count; a++)
+                beta[a] = Shrunk(beta[a] + target[a] - Product(chosen[a]));
+            Expect.Close(beta, new Span<double>(lasso.Beta, count));
+            Expect.Close([.. Enumerable.Range(0, P).Select(Product)], product.Slice(0, P));
+            Expect.Close(chosen.Select((i, a) => Math.Pow(Slope(beta[a], target[a] - Product(i)), 2)).Sum(), error);
+        }
+    }
+
+    [Fact]
     public void WeightedProjectionsMeetTheirOptimalityConditions() => VectorWidths.ForEach(length =>
     {
         var random = new Random(length);

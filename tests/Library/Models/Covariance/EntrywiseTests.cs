@@ -45,6 +45,7 @@ public class EntrywiseTests
 
     [Theory]
     [InlineData(200, 400, 0.2, 0.0)]
+    [InlineData(190, 3000, 0.003, 0.0)]
     [InlineData(120, 200, 0.05, 0.7)]
     [InlineData(90, 30, 0.5, 1.5)]
     [InlineData(40, 10, 1e-4, 0.7)]

@@ -32,6 +32,9 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     private nint firstUnshared, unshared;
     private double schur;
 
+    // A pass that falls short is wasted, so the next columns go without.
+    private int passCredit;
+
     public ColumnUpdate(in Sweep sweep, StopSignal stop)
     {
         this.stop = stop;
@@ -64,9 +67,9 @@ internal unsafe ref struct ColumnUpdate<T, TV>
         {
             double floor = Rounding * (lasso.Count + 1);
             tolerance = Math.Max(tolerance, floor);
-            if ((lasso.Count > 0 && !SolveOnMembers(tolerance)) || (round > 3 && (Work > lasso.WorkLimit || stop.IsRaised)))
+            double? errorOfPass = tolerance > floor ? TryOnePass(tolerance) : null;
+            if ((errorOfPass is null && !SolveOnMembers(tolerance)) || (round > 3 && (Work > lasso.WorkLimit || stop.IsRaised)))
                 return false;
-            lasso.MultiplyBeta(w, stride, padded, members, fresh);
             double violation = FindViolations(out T largest);
             if (violation > 2 * tolerance)
             {
@@ -80,7 +83,7 @@ internal unsafe ref struct ColumnUpdate<T, TV>
             // The column misses its box by about the slope. Against a small Schur complement, that could leave later columns no solution.
             schur = SchurComplement();
             double allowed = schur * schur / 4;
-            if (schur > 0 && (tolerance <= allowed || tolerance <= floor))
+            if (schur > 0 && (Math.Max(tolerance, errorOfPass ?? 0) <= allowed || tolerance <= floor))
                 return true;
             if (tolerance <= floor)
                 return false;
@@ -106,7 +109,7 @@ internal unsafe ref struct ColumnUpdate<T, TV>
         }
 
         fresh[j] = T.One;
-        double change = Relax(column, fresh, target, radius, padded, relaxation);
+        double change = Relax(column, fresh, target, radius, padded, stride, relaxation);
         for (nint i = firstUnshared, end = Math.Min(i + Strip, order); i < end; i++)
             w[i * stride + j] = column[i];
         if (++unshared == Strip)
@@ -133,15 +136,16 @@ internal unsafe ref struct ColumnUpdate<T, TV>
         unshared = 0;
     }
 
-    /// <summary>Moves a column to its new values, and past them where its box has room.</summary>
+    /// <summary>Moves a column to its new values, and past them where its box has room. Meanwhile the next column is fetched.</summary>
     [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-    private static double Relax(T* column, T* fresh, T* centre, T* radius, nint length, double relaxation)
+    private static double Relax(T* column, T* fresh, T* centre, T* radius, nint length, nint stride, double relaxation)
     {
         // W decays exponentially along a chain of variables. Adding and taking away a small number ends that before it turns subnormal.
         TV flush = TV.Of(Columns<T, TV>.Narrow(typeof(T) == typeof(float) ? 1e-9 : 1e-30)), squares = default;
         TV beyond = TV.Of(Columns<T, TV>.Narrow(relaxation - 1)), infinity = TV.Of(T.PositiveInfinity);
         for (nint i = 0; i < length; i += TV.Count)
         {
+            Prefetch.Line(column + stride + i);
             TV next = TV.Load(fresh + i), change = next - TV.Load(column + i), s = TV.Load(centre + i), r = TV.Load(radius + i);
             TV relaxed = TV.Min(s + r, TV.Max(s - r, TV.MultiplyAdd(beyond, change, next)));
             (TV.Select(TV.Less(r, infinity), relaxed, next) + flush - flush).Store(column + i);
@@ -171,14 +175,13 @@ internal unsafe ref struct ColumnUpdate<T, TV>
         lasso.Count = gathered = 0;
         double scale = -1 / x.Values[j, j];
         double* values = x.Values.Column(j).Start;
-        T* column = w + (nint)j * stride, centre = target, width = radius, nextColumn = column + stride, nextCentre = centre + stride;
+        T* column = w + (nint)j * stride, centre = target, width = radius;
         TV nearly = TV.Of(Columns<T, TV>.Narrow(0.999)), reach = TV.Of(Columns<T, TV>.Narrow(margin)), quarter = TV.Of(Columns<T, TV>.Narrow(0.25));
         for (int first = 0; first < padded; first += Word)
         {
             ulong nonzero = x.Pattern(j)[first >> 6], near = 0;
             for (nint i = first, end = Math.Min(first + Word, padded); i < end; i += TV.Count)
             {
-                Prefetch.Lines(nextColumn + i, nextCentre + i);
                 TV distance = TV.Abs(TV.Load(column + i) - TV.Load(centre + i));
                 near |= (ulong)(nearly * TV.Load(width + i) - (distance + TV.Min(reach, distance * quarter))).SignBits() << (int)i;
             }
@@ -210,8 +213,40 @@ internal unsafe ref struct ColumnUpdate<T, TV>
         radius[i] = T.PositiveInfinity;
     }
 
+    /// <summary>
+    /// Copying a large working set's block costs more than a pass over its columns, which also gives W·β. Where W is well
+    /// conditioned, that pass leaves a slope so small that more sweeps cost less than better lassos.
+    /// </summary>
+    /// <returns>The squared norm of that slope, or null if the lasso is still to be solved.</returns>
+    [MethodImpl(Jit.Inline)]
+    private double? TryOnePass(double tolerance)
+    {
+        const int Fewest = 128, Sparsest = 8, Slack = 16, Success = 4, Failure = -20, MostCredit = 100;
+        if (typeof(T) != typeof(float) || gathered > 0 || lasso.Count < Math.Max(Fewest, order / Sparsest) || ++passCredit < 0)
+            return null;
+        double error = Columns<T, TV>.Widen(LassoPass<T, TV>.Run(ref lasso, w, stride, padded, members, excess, fresh));
+        bool suffices = error <= Slack * tolerance;
+        passCredit = Math.Min(MostCredit, passCredit + (suffices ? Success : Failure));
+        return suffices ? error : null;
+    }
+
+    /// <summary>Solves the lasso on the working set, and leaves W·β in the fresh column.</summary>
     [MethodImpl(Jit.Inline)]
     private bool SolveOnMembers(double tolerance)
+    {
+        if (lasso.Count > 0)
+        {
+            GatherBlock();
+            if (!lasso.Solve(Columns<T, TV>.Narrow(tolerance), stop))
+                return false;
+        }
+
+        lasso.MultiplyBeta(w, stride, padded, members, fresh);
+        return true;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void GatherBlock()
     {
         int count = lasso.Count;
         if (gathered == 0)
@@ -222,7 +257,6 @@ internal unsafe ref struct ColumnUpdate<T, TV>
             Columns<T, TV>.Gather(w, stride, members, gathered, count, lasso.Gram, lasso.Stride);
         lasso.Work += 8L * count * (count - gathered);
         gathered = count;
-        return lasso.Solve(Columns<T, TV>.Narrow(tolerance), stop);
     }
 
     /// <summary>How far each entry of W·β outside the working set lies from its box.</summary>
@@ -231,9 +265,10 @@ internal unsafe ref struct ColumnUpdate<T, TV>
     private readonly double FindViolations(out T largest)
     {
         TV squares = default, most = default;
-        T* centre = target, product = fresh, width = radius, result = excess;
+        T* centre = target, nextCentre = centre + stride, product = fresh, width = radius, result = excess;
         for (nint i = 0, end = padded; i < end; i += TV.Count)
         {
+            Prefetch.Line(nextCentre + i);
             TV over = TV.Max(default, TV.Abs(TV.Load(centre + i) - TV.Load(product + i)) - TV.Load(width + i));
             over.Store(result + i);
             squares = TV.MultiplyAdd(over, over, squares);

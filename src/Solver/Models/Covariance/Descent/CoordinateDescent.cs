@@ -21,6 +21,9 @@ internal sealed unsafe class CoordinateDescent : IFirstMethod, IParallelJob
     /// <summary>A long run is measured this often, whatever the prediction, so that it reports progress.</summary>
     private const int LongestUnmeasured = 16;
 
+    /// <summary>This much of the shrunk S in the first W saves about a sweep. With all of it, W is often indefinite.</summary>
+    private const double SoftShare = 0.6;
+
     private readonly ScaledProblem problem;
     private readonly Estimate estimate;
     private readonly DualityGap gap;
@@ -64,7 +67,7 @@ internal sealed unsafe class CoordinateDescent : IFirstMethod, IParallelJob
             if (origin == Origin.Iterate)
                 states[c] = DescentState.New(isSingle, isWarm: true, states[c].Tolerance);
             else if (origin != Origin.Guess || !StartAtInverse(c))
-                StartCold(c, isSingle: true);
+                StartCold(c, isSingle: true, SoftShare);
             if (order > 1)
                 continue;
             estimate.SetDiagonal(problem[c]);
@@ -150,15 +153,16 @@ internal sealed unsafe class CoordinateDescent : IFirstMethod, IParallelJob
         return sum;
     }
 
-    private void StartCold(int c, bool isSingle)
+    private void StartCold(int c, bool isSingle, double softShare = 0)
     {
         EntrywiseBlock block = problem.Block(problem[c]);
         double shrinkage = DualPoint.LargestShrinkage(block);
         if (isSingle)
-            DualPoint.StartSingle(block, 1 - shrinkage, (float*)problem[c].In(dual).Start);
+            DualPoint.StartSingle(block, (1 - softShare) * (1 - shrinkage), softShare, (float*)problem[c].In(dual).Start);
         else
             DualPoint.Start(block.Covariance, 1 - shrinkage, problem[c].In(dual).Start);
-        states[c] = DescentState.New(isSingle, isWarm: false, (isSingle ? 0.1 : 1e-3) * shrinkage * shrinkage);
+        states[c] = DescentState.New(isSingle, isWarm: false, (isSingle ? 0.02 : 1e-3) * shrinkage * shrinkage);
+        states[c].IsGuessed = softShare > 0;
     }
 
     /// <summary>W = X⁻¹, scaled to a unit diagonal.</summary>
@@ -226,14 +230,14 @@ internal sealed unsafe class CoordinateDescent : IFirstMethod, IParallelJob
         Simd.Run<ColumnSweep<T>, T>(ref kernel);
     }
 
-    /// <summary>W was not positive definite: tries a cold start, then a careful one in double precision, then gives up.</summary>
+    /// <summary>W was not positive definite: tries a safe start, then a careful one in double precision, then gives up.</summary>
     private void Recover(int c)
     {
         DescentState failed = states[c];
         estimate.SetDiagonal(problem[c]);
-        if (failed.IsWarm || !failed.IsCareful)
-            StartCold(c, isSingle: failed.IsWarm);
-        states[c].IsCareful = !failed.IsWarm;
+        if (failed.IsGuessed || !failed.IsCareful)
+            StartCold(c, isSingle: failed.IsGuessed);
+        states[c].IsCareful = !failed.IsGuessed;
         states[c].HasFailed = failed.IsCareful;
     }
 

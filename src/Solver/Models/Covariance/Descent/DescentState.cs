@@ -9,9 +9,12 @@ internal struct DescentState
     /// <summary>
     /// A lasso's squared error, against a column's squared change in the sweep before. Looser costs sweeps, and tighter saves none.
     /// </summary>
-    private const double InnerShare = 0.002;
+    private const double InnerShare = 0.001;
 
-    public bool IsSingle, IsWarm, HasFailed;
+    public bool IsSingle, HasFailed;
+
+    /// <summary>Whether W started from a guess, which may be infeasible or indefinite.</summary>
+    public bool IsGuessed;
 
     /// <summary>Whether this is the last try: in double precision, with tight lassos and no relaxation.</summary>
     public bool IsCareful;
@@ -45,10 +48,10 @@ internal struct DescentState
     public static DescentState New(bool isSingle, bool isWarm, double tolerance) => new()
     {
         IsSingle = isSingle,
-        IsWarm = isWarm,
+        IsGuessed = isWarm,
         Tolerance = isWarm ? Math.Max(tolerance, 1e-5) : tolerance,
         Prediction = double.PositiveInfinity,
-        gapPerChange = 0.1,
+        gapPerChange = 0.04,
         leastChange = double.PositiveInfinity,
     };
 
@@ -59,7 +62,7 @@ internal struct DescentState
         leastChange = Math.Min(leastChange, sweep.Change);
         weightedChange = sweep.WeightedChange + Tolerance * order;
         Prediction = gapPerChange * weightedChange;
-        Margin = 0.3 * Math.Sqrt(sweep.Change) / order;
+        Margin = 0.2 * Math.Sqrt(sweep.Change) / order;
         Tolerance = Math.Min(Tolerance, InnerShare * sweep.Change / order);
     }
 

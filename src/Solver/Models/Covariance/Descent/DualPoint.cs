@@ -24,20 +24,30 @@ internal static unsafe class DualPoint
     {
         for (int j = 0; j < a.Rows; j++, w += a.Stride)
         {
-            Fill(share, a, j, w);
+            Fill(share, a.Column(j).Start, a, w);
             w[j] = 1;
         }
     }
 
-    /// <summary>The same from S, in single precision.</summary>
-    public static void StartSingle(in EntrywiseBlock block, double share, float* w)
+    /// <summary>
+    /// In single precision, W = share · S + softShare · (S shrunk towards zero by r) off the diagonal. The shrunk matrix is right
+    /// on nearly every edge of the answer, but need not be positive definite.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    public static void StartSingle(in EntrywiseBlock block, double share, double softShare, float* w)
     {
         DenseView s = block.Covariance;
         float* single = SingleCovariance(block, w);
         for (int j = 0; j < s.Rows; j++, w += s.Stride, single += s.Stride)
         {
-            Fill(1, s, j, single);
-            Fill(share, s, j, w);
+            Fill(1, s.Column(j).Start, s, single);
+            Fill(block.Factor(j), block.Shape(j), s, w);
+            for (int i = 0; i < s.Stride; i += Vector<float>.Count)
+            {
+                Vector<float> entry = Vector.Load(single + i), radius = Vector.Load(w + i);
+                (entry * (float)share + (entry - Vector.ClampNative(entry, -radius, radius)) * (float)softShare).Store(w + i);
+            }
+
             w[j] = 1;
         }
     }
@@ -97,11 +107,11 @@ internal static unsafe class DualPoint
         return norm < 1 ? product.Trace - product.Squares / (2 * (1 - norm)) : double.NegativeInfinity;
     }
 
-    private static void Fill<T>(double factor, DenseView a, int j, T* column)
+    private static void Fill<T>(double factor, double* source, DenseView shape, T* column)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        new Span<T>(column + a.Rows, a.Stride - a.Rows).Clear();
-        Columns<T, Lanes128<T>>.Convert(factor, a.Column(j).Start, a.Rows, column);
+        new Span<T>(column + shape.Rows, shape.Stride - shape.Rows).Clear();
+        Columns<T, Lanes128<T>>.Convert(factor, source, shape.Rows, column);
     }
 
     private struct Product(DenseView w, PatternMatrix x, double* scratch, StopSignal stop) : ILaneKernel<double>
