@@ -18,7 +18,7 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
     private readonly OmegaBound majorant;
     private readonly Buffer<double> x, px, rowSum, subgradient, slack, z, exactZ, products;
     private double sigma, omega, primalSquares, dualSquares;
-    private bool rowSumIsStale;
+    private bool rowSumIsStale, isWarmUp;
     private int steps;
 
     public LinearisedAdmm(ScaledQp qp, QpJudge judge, SolverContext context)
@@ -46,8 +46,11 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
     public ReadOnlySpan<double> Z => z.Slice(qp.RowOffset, qp.Rows);
 
     /// <summary>Starts from the answer.</summary>
-    public void Start(double firstSigma)
+    /// <param name="firstSigma">The first σ.</param>
+    /// <param name="isWarmUp">Whether another method comes next, which can follow a flat valley where these steps cannot.</param>
+    public void Start(double firstSigma, bool isWarmUp = false)
     {
+        this.isWarmUp = isWarmUp;
         Sigma = firstSigma;
         steps = 0;
         primalSquares = 0;
@@ -90,7 +93,7 @@ internal sealed class LinearisedAdmm : IPenalisedIteration
             return null;
         x.Span.CopyTo(judge.Trial.Point);
         qp.RowsOf(exactZ).Span.CopyTo(qp.RowsOf(judge.Trial.Duals));
-        return judge.Assess();
+        return judge.Assess(proximalPull: isWarmUp ? double.PositiveInfinity : 0);
     }
 
     public void Keep() => judge.Keep();
