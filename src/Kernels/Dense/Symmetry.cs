@@ -29,14 +29,17 @@ internal static unsafe class Symmetry
     }
 
     /// <summary>Whether the matrix is finite and equals its transpose. Either fault leaves a difference that is not zero.</summary>
-    public static bool IsExact(ReadOnlySpan<double> matrix, int order)
+    public static bool IsExact(ReadOnlySpan<double> matrix, int order) => IsExact(matrix, order, order);
+
+    /// <summary>The same for rows that are <paramref name="stride"/> apart.</summary>
+    public static bool IsExact(ReadOnlySpan<double> matrix, int order, int stride)
     {
         fixed (double* a = matrix)
         {
             int whole = Avx.IsSupported ? order & -Strip : 0;
             for (int first = 0; first < whole; first += Strip)
             {
-                if (!IsStripExact(a, order, first))
+                if (!IsStripExact(a, stride, first))
                     return false;
             }
 
@@ -44,7 +47,7 @@ internal static unsafe class Symmetry
             {
                 for (nint j = 0; j <= i; j++)
                 {
-                    if (a[i * order + j] - a[j * order + i] != 0)
+                    if (a[i * stride + j] - a[j * stride + i] != 0)
                         return false;
                 }
             }

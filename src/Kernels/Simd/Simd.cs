@@ -50,6 +50,29 @@ internal static class Simd
         : Bits == 256 ? Max<TTerm, Lanes256<double>>(length, in term)
         : Max<TTerm, Lanes128<double>>(length, in term);
 
+    /// <summary>The first index from <paramref name="first"/> on whose term is at least the bound, or else the length: a multiple of 8.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static int FirstAtLeast<TTerm>(int first, int length, in TTerm term, double bound)
+        where TTerm : struct, ILaneTerm =>
+        Bits == 512 ? FirstAtLeast<TTerm, Lanes512<double>>(first, length, in term, bound)
+        : Bits == 256 ? FirstAtLeast<TTerm, Lanes256<double>>(first, length, in term, bound)
+        : FirstAtLeast<TTerm, Lanes128<double>>(first, length, in term, bound);
+
+    [MethodImpl(Jit.Hot)]
+    private static int FirstAtLeast<TTerm, TV>(int first, int length, in TTerm term, double bound)
+        where TTerm : struct, ILaneTerm
+        where TV : struct, ILanes<TV, double>
+    {
+        uint wanted = uint.MaxValue << (first & (TV.Count - 1));
+        for (int i = first & -TV.Count; i < length; i += TV.Count, wanted = uint.MaxValue)
+        {
+            if ((TV.LessOrEqual(TV.Of(bound), term.Term<TV>(i)).SignBits() & wanted) is not 0 and uint found)
+                return i + BitOperations.TrailingZeroCount(found);
+        }
+
+        return length;
+    }
+
     // Each loop copies its operator, so that the fields stay in registers across the stores.
     [MethodImpl(Jit.Hot)]
     private static void For<TMap, TV>(int length, in TMap source)

@@ -78,13 +78,16 @@ internal sealed class QpMethods
         if (qp.Variables < LargeDense)
         {
             firstNewton = SmallDenseNewton;
-            activeSet = qp.Ranks is null ? new DualActiveSet(qp, dense, judge, context) : null;
+            activeSet = dense.OfP is null ? null : new DualActiveSet(qp, dense.OfP, judge, context);
             return;
         }
 
         firstNewton = LargeDenseNewton;
         warmUp = new AnchoredAdmm(qp, judge, context);
     }
+
+    public static DenseKkt CreateDenseSystem(ScaledQp qp, SolverContext context) =>
+        new(qp, context) { OfP = qp.Variables < LargeDense && context.Options.Algorithm == Algorithm.Auto ? new(qp, context) : null };
 
     /// <summary>Whether a status leaves work for another method.</summary>
     public static bool IsOpen(SolveStatus status) => status is SolveStatus.Unsolved or SolveStatus.NumericalError;

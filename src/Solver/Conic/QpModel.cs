@@ -33,12 +33,12 @@ internal sealed class QpModel
         else if (context.Ranks is not null)
             System = SpreadQp.CreateSystem(Qp, context.Ranks, context);
         else
-            System = dense ? new DenseKkt(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp));
+            System = dense ? QpMethods.CreateDenseSystem(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp));
         convexity = new Convexity(Qp, System, workspace);
 
         Qp.SetBounds(problem.Lower, problem.Upper);
         convexity.Require();
-        Qp.RescaleVectors(equilibration.Apply(keepUnits));
+        Equilibrate();
         Qp.SetQ(problem.Q);
         Qp.SetRowLimits(problem.RowLower, problem.RowUpper);
         Qp.SetL1(problem.L1Weights, problem.L1Centre);
@@ -73,7 +73,7 @@ internal sealed class QpModel
         }
         finally
         {
-            Qp.RescaleVectors(equilibration.Apply(keepUnits));
+            Equilibrate();
         }
     }
 
@@ -98,6 +98,13 @@ internal sealed class QpModel
         double denseValues = entries + 2 * n * n;
         bool fits = sizeof(double) * denseValues < 0.9 * availableBytes, sparseIsLarger = !fixedZeros && 3 * stored > denseValues;
         return stored >= LeastDensity * entries && (fits || sparseIsLarger);
+    }
+
+    private void Equilibrate()
+    {
+        Buffer<double> factors = equilibration.Apply(keepUnits);
+        Qp.RescaleVectors(factors);
+        (System as DenseKkt)?.OfP?.Follow(factors);
     }
 
     private void ReplaceP(ReadOnlySpan<double> values)

@@ -41,7 +41,8 @@ internal static class Check
     /// <returns>The index, or −1 if all are finite.</returns>
     public static int FirstNotFinite(ReadOnlySpan<double> values)
     {
-        if (double.IsFinite(Norms.L1(values)))
+        // Of the sums over a vector this is the fastest. If it only overflows, the search finds nothing.
+        if (double.IsFinite(VectorOps.Dot(values, values)))
             return -1;
         for (int i = 0; i < values.Length; i++)
         {

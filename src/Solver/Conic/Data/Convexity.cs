@@ -62,7 +62,7 @@ internal sealed class Convexity(ScaledQp qp, KktSystem? system, Workspace worksp
 
         // The largest row sum of the correlation form bounds its eigenvalues (Gershgorin), and at 2 or less none is negative.
         bool isDominant = n == 0 || (!qp.P.IsDense && LargestRowSum() <= 2 + ArithmeticShift);
-        if (least >= -noise && (isDominant || IsDefinite(ArithmeticShift)))
+        if (least >= -noise && (isDominant || (system as DenseKkt)?.OfP?.FactorUnscaled() == true || IsDefinite(ArithmeticShift)))
             qp.Shifts.Span.Clear();
         else
             Shift(largest);
@@ -188,6 +188,8 @@ internal sealed class Convexity(ScaledQp qp, KktSystem? system, Workspace worksp
         const int Tile = 16;
         Buffer<double> p = qp.P.Values;
         nint n = qp.P.Rows, stride = qp.P.Dense.Stride;
+        if (Symmetry.IsExact(p, (int)n, (int)stride))
+            return;
         for (nint first = 0; first < n; first += Tile)
         {
             for (nint j = 0, end = Math.Min(first + Tile, n); j < end; j++)

@@ -7,12 +7,12 @@ namespace MgAdmm.Hpc.Conic;
 /// The point is always optimal for the limits in the working set; a step adds the most violated one and drops those whose
 /// multipliers reach zero on the way. With the responses cached, a step makes no product with P or A.
 /// </summary>
-internal sealed class DualActiveSet(ScaledQp qp, DenseKkt system, QpJudge judge, SolverContext context) : IIteration
+internal sealed class DualActiveSet(ScaledQp qp, CurvatureFactor factor, QpJudge judge, SolverContext context) : IIteration
 {
     // A normal whose own part is a smaller share of it than this depends on those of the working set.
     private const double Dependent = 1e-11;
 
-    private readonly ResponseCache responses = new(qp, system, context.Workspace);
+    private readonly ResponseCache responses = new(qp, factor, context.Workspace);
     private readonly GrowingCholesky gram = new(context.Workspace, qp.Variables);
     private readonly Buffer<int> members = context.Workspace.ReserveUncleared<int>(qp.Variables);
     private readonly Buffer<double> unconstrained = qp.NewUncleared(), values = qp.NewUncleared();
@@ -85,10 +85,9 @@ internal sealed class DualActiveSet(ScaledQp qp, DenseKkt system, QpJudge judge,
         gram.Clear();
         Terms terms = qp.Terms;
         Buffer<double> duals = judge.Trial.Duals;
-        for (int i = 0; i < qp.Length; i++)
+        for (int i = 0; (i = Simd.FirstAtLeast(i, qp.Length, new Holds(terms, duals), 1)) < qp.Length; i++)
         {
-            bool holds = duals[i] != 0 || terms.Lower[i] == terms.Upper[i];
-            if (holds && double.IsFinite(duals[i] > 0 ? terms.Upper[i] : terms.Lower[i]) && Pivot(i) is > 0 and double pivot)
+            if (double.IsFinite(duals[i] > 0 ? terms.Upper[i] : terms.Lower[i]) && Pivot(i) is > 0 and double pivot)
                 Add(i, duals[i] > 0 ? 1 : -1, 0, pivot);
         }
 
@@ -176,10 +175,15 @@ internal sealed class DualActiveSet(ScaledQp qp, DenseKkt system, QpJudge judge,
         double most = Simd.Max(qp.Length, violations);
         if (!(most > negligible * VectorOps.MaxAbs(qp.VariablesOf(values))))
             return -1;
-        int value = 0;
-        while (violations.Term<Lane<double>>(value).Sum() < most)
-            value++;
-        return value;
+        return Simd.FirstAtLeast(0, qp.Length, violations, most);
+    }
+
+    /// <summary>1 for an equality or a value with a multiplier.</summary>
+    private readonly struct Holds(Terms terms, Buffer<double> duals) : ILaneTerm
+    {
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint i)
+            where TV : struct, ILanes<TV, double> => (TV.Less(default, TV.Abs(duals.Load<TV>(i))) | terms.IsEquality<TV>(i)) & TV.Of(1);
     }
 
     private readonly struct Violations(Terms terms, Buffer<double> values) : ILaneTerm

@@ -9,38 +9,38 @@ internal sealed class ResponseCache
     private const int None = -1;
 
     private readonly ScaledQp qp;
-    private readonly DenseKkt system;
+    private readonly CurvatureFactor factor;
     private readonly PaddedRows<double> responses;
     private readonly Buffer<int> slotOf, valueOf;
-    private readonly Buffer<double> noCurvature;
     private long version = -1;
     private int nextSlot;
-    private bool isDefinite;
 
-    public ResponseCache(ScaledQp qp, DenseKkt system, Workspace workspace)
+    public ResponseCache(ScaledQp qp, CurvatureFactor factor, Workspace workspace)
     {
-        (this.qp, this.system, noCurvature) = (qp, system, qp.NewStacked());
+        this.qp = qp;
+        this.factor = factor;
         responses = PaddedRows<double>.ReserveUncleared(workspace, Math.Min(qp.Variables + qp.Rows, 3 * qp.Variables) + 1, qp.Length);
         (slotOf, valueOf) = (workspace.ReserveUncleared<int>(qp.Length), workspace.ReserveUncleared<int>(responses.Rows));
     }
 
-    /// <summary>Makes the system's factor that of P.</summary>
+    /// <summary>Drops the responses of earlier matrices.</summary>
     /// <returns>False if P is singular, or so nearly that its inverse would be mostly rounding.</returns>
     public bool Prepare()
     {
-        if (version == qp.MatrixVersion)
-            return isDefinite && system.Factor(noCurvature, 0);
-        slotOf.Span.Fill(None);
-        valueOf.Span.Fill(None);
-        isDefinite = system.Factor(noCurvature, 0) && system.KeepsShareOfDiagonal(1e-10);
-        (version, nextSlot) = (system.WasStopped ? -1 : qp.MatrixVersion, 0);
-        return isDefinite;
+        if (version != qp.MatrixVersion)
+        {
+            slotOf.Span.Fill(None);
+            valueOf.Span.Fill(None);
+            (version, nextSlot) = (qp.MatrixVersion, 0);
+        }
+
+        return factor.Prepare();
     }
 
     /// <summary>Replaces the variables' part b of a stacked vector by P⁻¹b, and the rows' part by A times that.</summary>
     public void Respond(Buffer<double> stacked)
     {
-        system.SolveVariables(stacked);
+        factor.Solve(stacked);
         qp.A.Multiply(stacked, qp.RowsOf(stacked));
     }
 

@@ -34,7 +34,8 @@ internal sealed class DenseKkt : KktSystem
         order = kkt.Variables;
     }
 
-    public bool WasStopped => stop.IsRaised;
+    /// <summary>The factor of P alone, for a problem that the active-set method may take.</summary>
+    public CurvatureFactor? OfP { get; init; }
 
     /// <summary>Both grow with the entries of A, and a factorization also with the variables.</summary>
     public override double SolvesPerFactor => kkt.Variables / 30.0;
@@ -72,16 +73,6 @@ internal sealed class DenseKkt : KktSystem
     }
 
     public override void Forget() => factoredRho = double.NaN;
-
-    /// <summary>Whether each pivot of the factor is at least this share of P's diagonal entry.</summary>
-    public bool KeepsShareOfDiagonal(double share)
-    {
-        DenseView l = L;
-        int j = 0;
-        while (j < order && l[j, j] * l[j, j] >= share * kkt.DiagonalOfP[j])
-            j++;
-        return j == order;
-    }
 
     public override void SolveVariables(Buffer<double> stacked)
     {

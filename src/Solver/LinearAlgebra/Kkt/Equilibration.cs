@@ -37,7 +37,10 @@ internal sealed class Equilibration(KktMatrices kkt)
             for (int pass = 0; pass < MostPasses && spread > Settled; pass++)
             {
                 EvenColumns();
-                spread = MeasureColumns();
+                if (pass < MostPasses - 1)
+                    spread = MeasureColumns();
+                else
+                    NormaliseRows(withColumns: false);
             }
 
             for (int j = 0; j < kkt.Variables; j++)
@@ -83,13 +86,13 @@ internal sealed class Equilibration(KktMatrices kkt)
     }
 
     /// <summary>Leaves each row's squared factor, zero for an empty row, and each column's squared length under those.</summary>
-    private void NormaliseRows()
+    private void NormaliseRows(bool withColumns)
     {
         columnSizes.Span.Clear();
         Buffer<double> rowSquares = kkt.RowsOf(factors);
         if (kkt.A.IsDense)
         {
-            var kernel = new DenseRows(kkt.A.Dense, squares, rowSquares, columnSizes);
+            var kernel = new DenseRows(kkt.A.Dense, squares, rowSquares, withColumns ? columnSizes : default);
             Simd.Run<DenseRows, double>(ref kernel);
             return;
         }
@@ -119,7 +122,7 @@ internal sealed class Equilibration(KktMatrices kkt)
     /// <summary>Leaves each column's squared size against the typical one, and returns the ratio that is furthest from 1.</summary>
     private double MeasureColumns()
     {
-        NormaliseRows();
+        NormaliseRows(withColumns: true);
         kkt.Ranks?.Sum(columnSizes);
         int n = kkt.Variables;
         for (int j = 0; j < n; j++)
@@ -159,27 +162,56 @@ internal sealed class Equilibration(KktMatrices kkt)
             where TV : struct, ILanes<TV, double>
         {
             // Lengths for a block of rows come first, so that the divisions overlap and the rows are still in the cache.
-            for (int first = 0; first < a.Rows; first += 8)
+            for (int first = 0; first < a.Rows; first += 16)
             {
-                int end = Math.Min(first + 8, a.Rows);
-                for (int i = first; i < end; i++)
-                {
-                    Buffer<double> row = a.Row(i);
-                    TV length = default;
-                    for (nint j = 0; j < a.Stride; j += TV.Count)
-                        length = TV.MultiplyAdd(row.Load<TV>(j) * row.Load<TV>(j), squares.Load<TV>(j), length);
-                    rowSquares[i] = InverseOrZero(length.Sum());
-                }
-
-                for (nint j = 0; j < a.Stride; j += TV.Count)
-                {
-                    TV size = default;
-                    for (int i = first; i < end; i++)
-                        size = TV.MultiplyAdd(a.Row(i).Load<TV>(j) * a.Row(i).Load<TV>(j), TV.Of(rowSquares[i]), size);
-                    (columnSizes.Load<TV>(j) + size).Store(columnSizes, j);
-                }
+                int end = Math.Min(first + 16, a.Rows);
+                for (int i = first; i < end; i += 4)
+                    MeasureFour<TV>(i, a.Rows - 1);
+                for (int i = first; i < end && columnSizes.Length > 0; i += 4)
+                    AddFour<TV>(i, a.Rows - 1);
             }
         }
+
+        /// <summary>The last row stands in for those beyond it, whose results are zero.</summary>
+        [MethodImpl(Jit.Inline)]
+        private void MeasureFour<TV>(int i, int last)
+            where TV : struct, ILanes<TV, double>
+        {
+            Buffer<double> r0 = a.Row(i), r1 = a.Row(Math.Min(i + 1, last)), r2 = a.Row(Math.Min(i + 2, last)), r3 = a.Row(Math.Min(i + 3, last));
+            Buffer<double> weights = squares;
+            TV s0 = default, s1 = default, s2 = default, s3 = default;
+            for (nint j = 0; j < r0.Length; j += TV.Count)
+            {
+                TV weight = weights.Load<TV>(j);
+                s0 = AddSquare(r0.Load<TV>(j), weight, s0);
+                s1 = AddSquare(r1.Load<TV>(j), weight, s1);
+                s2 = AddSquare(r2.Load<TV>(j), weight, s2);
+                s3 = AddSquare(r3.Load<TV>(j), weight, s3);
+            }
+
+            rowSquares[i] = InverseOrZero(s0.Sum());
+            rowSquares[i + 1] = i + 1 > last ? 0 : InverseOrZero(s1.Sum());
+            rowSquares[i + 2] = i + 2 > last ? 0 : InverseOrZero(s2.Sum());
+            rowSquares[i + 3] = i + 3 > last ? 0 : InverseOrZero(s3.Sum());
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private void AddFour<TV>(int i, int last)
+            where TV : struct, ILanes<TV, double>
+        {
+            Buffer<double> r0 = a.Row(i), r1 = a.Row(Math.Min(i + 1, last)), r2 = a.Row(Math.Min(i + 2, last)), r3 = a.Row(Math.Min(i + 3, last));
+            Buffer<double> sums = columnSizes;
+            TV w0 = TV.Of(rowSquares[i]), w1 = TV.Of(rowSquares[i + 1]), w2 = TV.Of(rowSquares[i + 2]), w3 = TV.Of(rowSquares[i + 3]);
+            for (nint j = 0; j < r0.Length; j += TV.Count)
+            {
+                TV sum = AddSquare(r1.Load<TV>(j), w1, AddSquare(r0.Load<TV>(j), w0, sums.Load<TV>(j)));
+                AddSquare(r3.Load<TV>(j), w3, AddSquare(r2.Load<TV>(j), w2, sum)).Store(sums, j);
+            }
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private static TV AddSquare<TV>(TV value, TV weight, TV sum)
+            where TV : struct, ILanes<TV, double> => TV.MultiplyAdd(value * value, weight, sum);
     }
 
     private readonly struct RoundRoot(Buffer<double> values, double typical) : ILaneMap

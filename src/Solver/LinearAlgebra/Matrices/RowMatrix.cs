@@ -103,15 +103,16 @@ internal sealed unsafe class RowMatrix
     /// <summary>Multiplies entry (i, j) by rowFactors[i] · columnFactors[j].</summary>
     public void Scale(Buffer<double> rowFactors, Buffer<double> columnFactors)
     {
+        if (IsDense)
+        {
+            var kernel = new DenseScaling(Dense, rowFactors, columnFactors);
+            Simd.Run<DenseScaling, double>(ref kernel);
+            return;
+        }
+
         SparseRows sparse = Sparse;
         for (int i = 0; i < Rows; i++)
         {
-            if (IsDense)
-            {
-                Simd.For(Dense.Stride, new ScaleRow(Dense.Row(i).Start, rowFactors[i], columnFactors.Start));
-                continue;
-            }
-
             for (int k = sparse.Starts[i]; k < sparse.Starts[i + 1]; k++)
                 sparse.Values[k] *= rowFactors[i] * columnFactors[sparse.Columns[k]];
         }
@@ -141,10 +142,19 @@ internal sealed unsafe class RowMatrix
 
     private Span<double> OverColumns(Buffer<double> sum) => sum.Span[..Math.Min(sum.Length, Columns)];
 
-    private readonly struct ScaleRow(double* row, double rowFactor, double* columnFactors) : ILaneMap
+    private readonly struct DenseScaling(PaddedRows<double> matrix, Buffer<double> rowFactors, Buffer<double> columnFactors) : ILaneKernel<double>
     {
-        [MethodImpl(Jit.Inline)]
-        public void Apply<TV>(nint j)
-            where TV : struct, ILanes<TV, double> => (TV.Load(row + j) * (TV.Of(rowFactor) * TV.Load(columnFactors + j))).Store(row + j);
+        [MethodImpl(Jit.Hot)]
+        public void Run<TV>()
+            where TV : struct, ILanes<TV, double>
+        {
+            double* row = matrix.Values.Start, columns = columnFactors.Start;
+            for (nint i = 0, stride = matrix.Stride; i < matrix.Rows; i++, row += stride)
+            {
+                TV factor = TV.Of(rowFactors[i]);
+                for (nint j = 0; j < stride; j += TV.Count)
+                    (TV.Load(row + j) * (factor * TV.Load(columns + j))).Store(row + j);
+            }
+        }
     }
 }
