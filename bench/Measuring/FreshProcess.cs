@@ -7,9 +7,13 @@ namespace MgAdmm.Hpc.Benchmarks;
 internal static class FreshProcess
 {
     /// <summary>Runs a report of this program in a new process, which must end with <see cref="Reply"/>.</summary>
-    public static double[] Ask(params string[] arguments)
+    public static double[] Ask(params string[] arguments) => AskThrough([], arguments);
+
+    /// <summary>The same behind a launcher and its arguments. Only one of the processes that it starts may reply.</summary>
+    public static double[] AskThrough(string[] launcher, params string[] arguments)
     {
-        var start = new ProcessStartInfo(SampleService.Dotnet, [typeof(Report).Assembly.Location, .. arguments]) { RedirectStandardOutput = true };
+        string[] command = [.. launcher, SampleService.Dotnet, typeof(Report).Assembly.Location, .. arguments];
+        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true };
         using Process process = Process.Start(start)!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

@@ -78,7 +78,9 @@ internal sealed class AnchoredAdmm : IIteration
         }
 
         sinceAnchor = 0;
-        hasSettled = StepsPerChange * CountChanges() < steps;
+
+        // A change costs Newton's method about n² operations, and a step here n·(n + m).
+        hasSettled = StepsPerChange * Math.Min(1, 3.0 * qp.Variables / (qp.Variables + qp.AllRows)) * CountChanges() < steps;
     }
 
     public Assessment? Assess(bool required)
