@@ -51,18 +51,25 @@ internal sealed class EliminationTree
 
     private void FindParents(Buffer<int> ancestor)
     {
-        for (int column = 0; column < Order.Length; column++)
-            Position[Order[column]] = column;
-        for (int row = 0; row < Order.Length; row++)
+        Buffer<int> order = Order, position = Position, parent = Parent;
+        for (int column = 0; column < order.Length; column++)
+            position[order[column]] = column;
+        for (int row = 0; row < order.Length; row++)
         {
-            Parent[row] = ancestor[row] = Root;
-            foreach (int neighbour in graph.Of(Order[row]))
+            // A column with no ancestor yet is its own.
+            parent[row] = Root;
+            ancestor[row] = row;
+            foreach (int neighbour in graph.Of(order[row]))
             {
-                for (int column = Position[neighbour], above; column < row && column != Root; column = above)
+                for (int column = position[neighbour], above; column < row; column = above)
                 {
-                    (above, ancestor[column]) = (ancestor[column], row);
-                    if (above == Root)
-                        Parent[column] = row;
+                    if ((above = ancestor[column]) == row)
+                        break;
+                    ancestor[column] = row;
+                    if (above != column)
+                        continue;
+                    parent[column] = row;
+                    break;
                 }
             }
         }
@@ -98,29 +105,30 @@ internal sealed class EliminationTree
     /// </summary>
     private void CountColumns(Buffer<int> firstDescendant, Buffer<int> lastSeen, Buffer<int> link)
     {
+        Buffer<int> position = Position, counts = Counts;
         int n = Order.Length;
         for (int column = 0; column < n; column++)
             (lastSeen[column], link[column]) = (-1, column);
         for (int column = 0; column < n; column++)
         {
-            if (firstDescendant[column] == column)
-                Counts[column]++;
+            int first = firstDescendant[column], leaves = first == column ? 1 : 0;
             foreach (int neighbour in graph.Of(Order[column]))
             {
-                int row = Position[neighbour], previous = lastSeen[row];
+                int row = position[neighbour], previous = lastSeen[row];
                 if (row < column)
                     continue;
                 lastSeen[row] = column;
-                if (previous >= firstDescendant[column])
+                if (previous >= first)
                     continue;
-                Counts[column]++;
+                leaves++;
                 if (previous < 0)
                     continue;
                 while (link[previous] != previous)
                     previous = link[previous] = link[link[previous]];
-                Counts[previous]--;
+                counts[previous]--;
             }
 
+            counts[column] += leaves;
             if (Parent[column] != Root)
             {
                 link[column] = Parent[column];

@@ -103,6 +103,28 @@ internal sealed class Supernodes
         return node.FirstValue + (column - node.FirstColumn) * node.Height + PlaceOfRow(node, row);
     }
 
+    /// <summary>The slots that join one node with others. Those in its own column often follow one another.</summary>
+    public void FindSlots(int node, Buffer<int> others, Buffer<int> slots)
+    {
+        Buffer<int> position = Position;
+        int column = position[node];
+        ref Supernode own = ref Nodes[OfColumn[column]];
+        Buffer<int> rows = Rows.Slice(own.FirstRow, own.Height);
+        int top = own.FirstValue + (column - own.FirstColumn) * own.Height;
+        for (int k = 0, next = own.Own; k < others.Length; k++)
+        {
+            int row = position[others[k]];
+            if (row < column)
+            {
+                slots[k] = Slot(node, others[k]);
+                continue;
+            }
+
+            next = next < rows.Length && rows[next] == row ? next : PlaceOfRow(own, row);
+            slots[k] = top + next++;
+        }
+    }
+
     /// <summary>How far down its columns a supernode stores a row that it has.</summary>
     [MethodImpl(Jit.Inline)]
     public int PlaceOfRow(in Supernode node, int row)

@@ -27,6 +27,15 @@ internal readonly struct Terms(Buffer<double> storage, int length)
     public TV IsEquality<TV>(nint i)
         where TV : struct, ILanes<TV, double> => TV.Equal(Lower.Load<TV>(i), Upper.Load<TV>(i));
 
+    /// <summary>Whether a value's whole term is SoftWeight·(v − SoftLower)²/2, as for a row of least squares.</summary>
+    [MethodImpl(Jit.Inline)]
+    public TV IsSquare<TV>(nint i)
+        where TV : struct, ILanes<TV, double> => TV.Equal(SoftLower.Load<TV>(i), SoftUpper.Load<TV>(i)) & TV.Less(default, SoftWeight.Load<TV>(i))
+            & TV.Equal(Lower.Load<TV>(i), TV.Of(double.NegativeInfinity)) & TV.Equal(Upper.Load<TV>(i), TV.Of(double.PositiveInfinity));
+
+    [MethodImpl(Jit.Inline)]
+    public bool IsSquare(nint i) => IsSquare<Lane<double>>(i).SignBits() != 0;
+
     /// <summary>The signed distance beyond the soft limits.</summary>
     [MethodImpl(Jit.Inline)]
     public TV Excess<TV>(nint i, TV v)

@@ -126,7 +126,7 @@ internal sealed class InteriorPoint : IIteration
             return false;
         sides.Collect();
         equalityDuals.Span.Clear();
-        Simd.For(qp.Length, new MoveOnEqualities(qp.Terms, 1, duals, equalityDuals));
+        Simd.For(qp.Length, new MoveOnEqualities(qp, 1, duals, equalityDuals));
         AddSoftGradients(1, equalityDuals);
         double mu = ResumedShare * Math.Max(distance, tolerance) * PairSize;
         sides.Recentre(values, duals, mu, penalty);
@@ -191,7 +191,7 @@ internal sealed class InteriorPoint : IIteration
     private void AddSoftGradients(double sign, Buffer<double> duals)
     {
         for (int i = qp.RowOffset; i < qp.Length && qp.HasSoft; i++)
-            duals[i] += qp.Terms.Lower[i] == qp.Terms.Upper[i] ? sign * qp.Terms.SoftGradient(i, values[i]) : 0;
+            duals[i] += qp.Terms.Lower[i] == qp.Terms.Upper[i] || qp.Terms.IsSquare(i) ? sign * qp.Terms.SoftGradient(i, values[i]) : 0;
     }
 
     /// <summary>Minimises the objective plus a quadratic pull to every limit, subject to the equalities.</summary>
@@ -384,11 +384,11 @@ internal sealed class InteriorPoint : IIteration
         penalty = Math.Max(Largest(StackedRms(multipliers), pull, Rms(qp.Q)) / primalSize, 1e-6 * qp.Units.Penalty);
     }
 
-    private void SetEqualityCurvature() => Simd.Max(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, default, curvature));
+    private void SetEqualityCurvature() => Simd.Max(qp.Length, new OnEqualities(qp, Delta, default, default, curvature));
 
-    private void SetEqualityPulls() => equalityMiss = qp.Most(Simd.Max(qp.Length, new OnEqualities(qp.Terms, 1 / Delta, values, pulls))) * Delta;
+    private void SetEqualityPulls() => equalityMiss = qp.Most(Simd.Max(qp.Length, new OnEqualities(qp, Delta, values, equalityDuals, pulls))) * Delta;
 
-    private void MoveEqualityDuals(double step) => Simd.For(qp.Length, new MoveOnEqualities(qp.Terms, step, dualChange, equalityDuals));
+    private void MoveEqualityDuals(double step) => Simd.For(qp.Length, new MoveOnEqualities(qp, step, dualChange, equalityDuals));
 
     private static double Largest(double a, double b, double c) => Math.Max(a, Math.Max(b, c));
 
@@ -396,25 +396,42 @@ internal sealed class InteriorPoint : IIteration
 
     private double StackedRms(Buffer<double> stacked) => Math.Sqrt(qp.SumOfSquares(stacked) / (qp.RowOffset + ((qp.AllRows + 7) & -8)));
 
-    /// <summary>The stiffness on each equality, times its violation if there are values. Zero elsewhere.</summary>
-    private readonly struct OnEqualities(Terms terms, double stiffness, Buffer<double> values, Buffer<double> result) : ILaneTerm
+    /// <summary>The stiffness on each equality, times its violation if there are values. A square's equation is v − limit = y/weight.</summary>
+    private readonly struct OnEqualities(ScaledQp qp, double delta, Buffer<double> values, Buffer<double> duals, Buffer<double> result) : ILaneTerm
     {
+        private readonly Terms terms = qp.Terms;
+        private readonly double stiffness = 1 / delta;
+        private readonly int firstSoft = qp.HasSoft ? qp.RowOffset : qp.Length;
+
         [MethodImpl(Jit.Inline)]
         public TV Term<TV>(nint i)
             where TV : struct, ILanes<TV, double>
         {
             TV value = terms.IsEquality<TV>(i) & (TV.Of(stiffness) * (values.Length == 0 ? TV.Of(1) : values.Load<TV>(i) - terms.Lower.Load<TV>(i)));
+            if (i >= firstSoft)
+            {
+                TV weight = terms.SoftWeight.Load<TV>(i);
+                TV pull = values.Length == 0 ? weight : weight * (values.Load<TV>(i) - terms.SoftLower.Load<TV>(i)) - duals.Load<TV>(i);
+                value |= terms.IsSquare<TV>(i) & (pull / TV.MultiplyAdd(TV.Of(delta), weight, TV.Of(1)));
+            }
+
             value.Store(result, i);
             return TV.Abs(value);
         }
     }
 
-    private readonly struct MoveOnEqualities(Terms terms, double step, Buffer<double> change, Buffer<double> duals) : ILaneMap
+    private readonly struct MoveOnEqualities(ScaledQp qp, double step, Buffer<double> change, Buffer<double> duals) : ILaneMap
     {
+        private readonly Terms terms = qp.Terms;
+        private readonly int firstSoft = qp.HasSoft ? qp.RowOffset : qp.Length;
+
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i)
-            where TV : struct, ILanes<TV, double> =>
-                (duals.Load<TV>(i) + (terms.IsEquality<TV>(i) & (TV.Of(step) * change.Load<TV>(i)))).Store(duals, i);
+            where TV : struct, ILanes<TV, double>
+        {
+            TV moves = i >= firstSoft ? terms.IsEquality<TV>(i) | terms.IsSquare<TV>(i) : terms.IsEquality<TV>(i);
+            (duals.Load<TV>(i) + (moves & (TV.Of(step) * change.Load<TV>(i)))).Store(duals, i);
+        }
     }
 
     private readonly struct RightSide(Buffer<double> gradient, Buffer<double> pulls, Buffer<double> curvature, int rowOffset, Buffer<double> result) : ILaneMap

@@ -6,7 +6,7 @@ namespace MgAdmm.Hpc.Conic;
 /// The separable terms as an interior-point method sees them: one-sided conditions sign·(v − limit) + s = compliance·z,
 /// with s, z > 0. A hard limit has no compliance and a soft one has 1/weight. An ℓ1 term is −w·v plus a side at its
 /// centre whose z is capped at 2w; the cap is a second pair (s₂, 2w − z), which takes the slack on the other side.
-/// An equality has no sides: its other terms are constant.
+/// An equality has no sides: its other terms are constant. Nor has a plain square, which is an equality with a compliance.
 /// </summary>
 internal sealed class Sides
 {
@@ -215,10 +215,12 @@ internal sealed class Sides
             Buffer<double> ofKind = kind switch { 0 => terms.Lower, 1 => terms.Upper, 2 => terms.SoftLower, _ => terms.SoftUpper };
             for (int i = first; i < end; i++)
             {
-                if (double.IsFinite(ofKind[i]) && terms.Lower[i] != terms.Upper[i] && (kind < 2 || terms.SoftWeight[i] > 0) && !IsIdle(i))
+                if (double.IsFinite(ofKind[i]) && terms.Lower[i] != terms.Upper[i] && (kind < 2 || IsSoftLimit(i)) && !IsIdle(i))
                     Add(i, kind % 2 == 0 ? -1 : 1, ofKind[i], kind < 2 ? 0 : 1 / terms.SoftWeight[i]);
             }
         }
+
+        bool IsSoftLimit(int i) => terms.SoftWeight[i] > 0 && !terms.IsSquare(i);
     }
 
     /// <summary>A row of zeros that meets its limits. Its slack cannot move, so its multiplier would only grow.</summary>

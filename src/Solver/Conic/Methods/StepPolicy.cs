@@ -98,7 +98,7 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
         }
 
         hopedError *= (1 - steps.Shorter) * (1 - steps.Shorter);
-        return qp.Units.Curvature > 0 ? Equalised(steps, mayDiffer: true) : steps;
+        return qp.Units.Curvature > 0 || qp.HasSoft ? Equalised(steps, mayDiffer: true) : steps;
     }
 
     protected bool IsSmall(double mu, double size) => mu <= Math.Max(tolerance, RoundableMu) * size;

@@ -79,7 +79,7 @@ internal sealed class LinearParts(ScaledQp qp, Workspace workspace)
             MatrixRow row = qp.A.Row(i);
             for (int k = 0, first = -1; k < row.Length; k++)
             {
-                if (row.Value(k) == 0)
+                if (row.Value(k) == 0 || parts[row.Column(k)] == first)
                     continue;
                 int root = Root(row.Column(k));
                 if (first < 0)

@@ -82,6 +82,8 @@ internal sealed class Reduction(ScaledQp qp, Workspace workspace, double toleran
     {
         for (int j = 0; j < qp.Variables; j++)
             trial.Point[j] = double.IsNaN(origin[j]) ? trial.Point[j] : origin[j];
+        if (implied.Count == 0)
+            return;
         trial.Measure();
         implied.PassToRows(trial.Point, trial.Gradient, trial.Duals);
     }

@@ -95,22 +95,31 @@ internal sealed class Equilibration(KktMatrices kkt)
         }
 
         SparseRows a = kkt.A.Sparse;
-        for (int i = 0; i < kkt.Rows; i++)
-        {
-            double length = 0;
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
-                length += a.Values[k] * a.Values[k] * squares[a.Columns[k]];
-            rowSquares[i] = length;
-        }
-
+        for (int i = 0; i < a.Rows; i++)
+            rowSquares[i] = SquaredLength(a, i, squares);
         foreach ((int first, int count) in kkt.TiedRows)
             rowSquares.Slice(first, count).Span.Fill(VectorOps.MaxAbs(rowSquares.Slice(first, count)));
-        for (int i = 0; i < kkt.Rows; i++)
+        Buffer<double> sizes = columnSizes;
+        for (int i = 0; i < a.Rows; i++)
         {
             double factor = rowSquares[i] = InverseOrZero(rowSquares[i]);
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
-                columnSizes[a.Columns[k]] += a.Values[k] * a.Values[k] * factor;
+            for (nint k = a.Starts[i], end = a.Starts[i + 1]; k < end; k++)
+                sizes[a.Columns[k]] += a.Values[k] * a.Values[k] * factor;
         }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static double SquaredLength(SparseRows a, int row, Buffer<double> weights)
+    {
+        double even = 0, odd = 0;
+        nint k = a.Starts[row], last = a.Starts[row + 1] - 1;
+        for (; k < last; k += 2)
+        {
+            even += a.Values[k] * a.Values[k] * weights[a.Columns[k]];
+            odd += a.Values[k + 1] * a.Values[k + 1] * weights[a.Columns[k + 1]];
+        }
+
+        return k == last ? even + odd + a.Values[k] * a.Values[k] * weights[a.Columns[k]] : even + odd;
     }
 
     [MethodImpl(Jit.Inline)]

@@ -225,8 +225,8 @@ internal sealed class SparseKkt : KktSystem
         Buffer<int> slots = workspace.ReserveUncleared<int>(matrix.Values.Length);
         for (int i = 0; i < matrix.Rows; i++)
         {
-            for (int k = matrix.Starts[i]; k < matrix.Starts[i + 1]; k++)
-                slots[k] = pattern.Slot(offset + i, matrix.Columns[k]);
+            int first = matrix.Starts[i], length = matrix.Starts[i + 1] - first;
+            pattern.FindSlots(offset + i, matrix.Columns.Slice(first, length), slots.Slice(first, length));
         }
 
         return slots;
