@@ -8,7 +8,7 @@ internal sealed class QpMethods
     /// <summary>From this many variables on, a dense factor costs more than the MGADMM steps that spare most of its updates.</summary>
     private const int LargeDense = 100;
 
-    private const int WarmUpSteps = 200, InteriorPointSteps = 300, ResumedSteps = 40, NewtonStepsAfterFailure = 3;
+    private const int WarmUpSteps = 600, InteriorPointSteps = 300, ResumedSteps = 40, NewtonStepsAfterFailure = 3;
 
     /// <summary>Where one sparse factor costs as much as so many MGADMM steps, those steps go first: they often end the solve.</summary>
     private const int FewestSparseWarmUpSteps = 2000;
@@ -22,7 +22,7 @@ internal sealed class QpMethods
     // Where factors are cheap, a large σ ends in one round. Where they are not, a small one crosses fewer limits in a step.
     // A sparse factor is made anew in each step, so an interior point soon costs less.
     private static readonly NewtonPlan SmallDenseNewton = new(Sigma: 1e7, Rho: 1e-8, Steps: 150);
-    private static readonly NewtonPlan LargeDenseNewton = new(Sigma: 100, Rho: 1e-8, Steps: 150);
+    private static readonly NewtonPlan LargeDenseNewton = new(Sigma: 200, Rho: 1e-8, Steps: 150);
     private static readonly NewtonPlan SparseNewton = new(Sigma: 1e7, Rho: 1e-8, Steps: 20);
     private static readonly NewtonPlan LastNewton = new(Sigma: 1e4, Rho: 1e-7, Steps: 2000);
 
@@ -36,9 +36,9 @@ internal sealed class QpMethods
     private readonly DualActiveSet? activeSet;
     private readonly SemismoothNewton? newton;
     private readonly InteriorPoint? interior;
-    private readonly RoundedMatrices? rounded;
+    private readonly AnchoredAdmm? warmUp;
     private readonly NewtonPlan firstNewton = SparseNewton;
-    private readonly int warmUpSteps = WarmUpSteps;
+    private readonly int sparseWarmUpSteps;
 
     /// <summary>Whether sparse Newton steps failed after the last update, as they then mostly do after the next.</summary>
     private bool newtonHasFailed;
@@ -69,7 +69,7 @@ internal sealed class QpMethods
         newton = new SemismoothNewton(qp, system, judge, context);
         if (system is SparseKkt sparse && StepsForOneFactor(sparse) is >= FewestSparseWarmUpSteps and var steps)
         {
-            warmUpSteps = steps;
+            sparseWarmUpSteps = steps;
             linearised = new LinearisedAdmm(qp, judge, context);
         }
 
@@ -83,9 +83,7 @@ internal sealed class QpMethods
         }
 
         firstNewton = LargeDenseNewton;
-        linearised = new LinearisedAdmm(qp, judge, context);
-        if (qp.A.IsDense && !qp.Any(RoundedMatrices.Bytes(qp, options.Threads) > context.Workspace.AvailableBytes))
-            rounded = new RoundedMatrices(qp, context);
+        warmUp = new AnchoredAdmm(qp, judge, context);
     }
 
     /// <summary>Whether a status leaves work for another method.</summary>
@@ -117,10 +115,15 @@ internal sealed class QpMethods
         if (interior is null)
             return RunAdmmAlone();
         SolveStatus status = SolveStatus.Unsolved;
-        if (start == QpStart.Cold && linearised is not null)
+        if (start == QpStart.Cold && warmUp is not null)
         {
-            linearised.Start(options.Sigma ?? qp.Units.Penalty, isWarmUp: true, rounded?.Refresh() == true ? rounded : null);
-            status = driver.Run(linearised, warmUpSteps);
+            warmUp.Start(options.Sigma ?? qp.Units.Penalty);
+            status = driver.Run(warmUp, WarmUpSteps);
+        }
+        else if (start == QpStart.Cold && linearised is not null)
+        {
+            linearised.Start(options.Sigma ?? qp.Units.Penalty, isWarmUp: true);
+            status = driver.Run(linearised, sparseWarmUpSteps);
         }
 
         if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))
