@@ -46,7 +46,7 @@ internal sealed record Contender(string Solver, string Mode, Func<PlainQp, Entry
     };
 
     /// <summary>A peer may link a threaded OpenBLAS.</summary>
-    private static unsafe nint OnOneThread(nint library)
+    public static unsafe nint OnOneThread(nint library)
     {
         if (NativeLibrary.TryGetExport(library, "openblas_set_num_threads", out nint setThreads))
             ((delegate* unmanaged<int, void>)setThreads)(1);

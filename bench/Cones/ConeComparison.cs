@@ -1,18 +1,15 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using MgAdmm.Hpc.Formats;
 
 namespace MgAdmm.Hpc.Benchmarks;
 
 /// <summary>
-/// <c>compare-cones [--folder FOLDER] [--only ecos] [--limit 10] [truss1 ...]</c>: the cone files of a folder, beside ECOS and CSDP.
+/// <c>compare-cones [--folder FOLDER] [--only ecos] [--limit 10] [truss1 ...]</c>: the cone files of a folder, beside four peers.
 /// Solved means that the solver says so in time, and agrees with the folder's optima.csv where that lists the file (a header, then
 /// the file's name, its optimum or status, and the error allowed). A solver that disagrees gets one more try, at a tighter tolerance.
 /// </summary>
 internal sealed class ConeComparison : Report
 {
-    private static readonly double[] Tolerances = [1e-6, 1e-8];
-
     public override string Name => "compare-cones";
 
     public override int Run(string[] arguments)
@@ -31,7 +28,7 @@ internal sealed class ConeComparison : Report
         DirectoryInfo scratch = Directory.CreateTempSubdirectory("mgadmm");
         try
         {
-            List<Tally> tallies = Gather(given, scratch.FullName);
+            List<Tally> tallies = [.. ConePeer.Gather(given, scratch.FullName, "ECOS", "QOCO", "CSDP", "SCS").Select(peer => new Tally(peer))];
             WarmUp(paths);
             PrintHeader(["Problem", .. tallies.Select(tally => tally.Solver)]);
             foreach (string path in paths)
@@ -39,6 +36,8 @@ internal sealed class ConeComparison : Report
                 var file = ConeFile.Read(path);
                 string[]? known = optima.GetValueOrDefault(Path.GetFileName(path));
                 PrintRow([ProblemName(path), .. tallies.Select(tally => tally.Add(path, file, claim => Agrees(claim, file, known), limit))]);
+                (string, double)[] times = [.. tallies.Select(tally => (tally.Solver, tally.Times.GetValueOrDefault(path, double.PositiveInfinity)))];
+                Standings.Add(IsSdpa(path) ? "Semidefinite programs" : "Other cone programs", ProblemName(path), times[0].Item2, times[1..]);
             }
 
             PrintTotals(tallies, limit);
@@ -55,10 +54,10 @@ internal sealed class ConeComparison : Report
     private static void WarmUp(string[] paths)
     {
         const double Seconds = 3, Limit = 0.1;
-        OurConeEntry[] entries = [.. paths.OrderBy(path => new FileInfo(path).Length).Take(20).Select(path => new OurConeEntry(ConeFile.Read(path)))];
+        OurConeEntry[] entries = [.. paths.OrderBy(path => new FileInfo(path).Length).Take(20).Select(ConeFile.Read).Select(file => new OurConeEntry(() => file.Problem))];
         double used = 0;
         for (int run = 0; used < Seconds; run++)
-            used += Timing.Once(() => entries[run % entries.Length].Solve(Tolerances[0], Limit));
+            used += Timing.Once(() => entries[run % entries.Length].Solve(entries[0].Tolerances[0], Limit));
     }
 
     private static string ProblemName(string path) => Path.GetFileName(path).Split('.')[0];
@@ -67,25 +66,6 @@ internal sealed class ConeComparison : Report
 
     private static Dictionary<string, string[]> ReadOptima(string path) =>
         File.Exists(path) ? File.ReadLines(path).Skip(1).Select(line => line.Split(',')).ToDictionary(cells => cells[0]) : [];
-
-    private static List<Tally> Gather(Arguments given, string scratch)
-    {
-        List<Tally> tallies = [new(Contender.Us, (_, file) => new OurConeEntry(file))];
-        string[] peers = ["ECOS", "CSDP"];
-        foreach (string peer in peers.Intersect(given.Text("--only")?.Split(',') ?? peers, StringComparer.OrdinalIgnoreCase))
-        {
-            string variable = $"MGADMM_PEER_{peer}";
-            string place = Environment.GetEnvironmentVariable(variable) ?? "";
-            if (peer == "ECOS" && place.Length > 0 && NativeLibrary.TryLoad(place, out nint library))
-                tallies.Add(new(peer, (_, file) => Ecos.Takes(file.Problem) ? new Ecos(library, file.Problem) : null));
-            else if (peer == "CSDP" && File.Exists(place))
-                tallies.Add(new(peer, (path, _) => IsSdpa(path) ? new Csdp(Path.GetFullPath(place), path, scratch) : null));
-            else
-                Console.WriteLine($"{peer} is not run: {variable} does not name it.\n");
-        }
-
-        return tallies;
-    }
 
     private static bool Agrees(ConeClaim claim, ConeFile file, string[]? known)
     {
@@ -113,9 +93,9 @@ internal sealed class ConeComparison : Report
                 : "";
     }
 
-    private sealed class Tally(string solver, Func<string, ConeFile, ConeEntry?> enter)
+    private sealed class Tally(ConePeer peer)
     {
-        public string Solver => solver;
+        public string Solver => peer.Solver;
 
         /// <summary>The seconds for each file that was solved, or NaN if they were lost in the noise.</summary>
         public Dictionary<string, double> Times { get; } = [];
@@ -125,10 +105,10 @@ internal sealed class ConeComparison : Report
         /// <returns>The table's cell.</returns>
         public string Add(string path, ConeFile file, Predicate<ConeClaim> agrees, double limit)
         {
-            if (enter(path, file) is not { } entry)
+            if (peer.Enter(() => file.Problem, IsSdpa(path) ? path : null) is not { } entry)
                 return "";
             Taken++;
-            foreach (double tolerance in Tolerances)
+            foreach (double tolerance in entry.Tolerances)
             {
                 ConeClaim claim = default;
                 double first = Timing.Once(() => claim = entry.Solve(tolerance, limit));

@@ -19,12 +19,8 @@ internal sealed unsafe class Scs : Entry
     public Scs(nint library, PlainQp qp)
         : base(Formulation.Of(qp).WithoutFreeRows().WithL1AsRows().WithBoundsAsRows())
     {
-        solve = (delegate* unmanaged<Data*, Cone*, Settings*, nint*, byte*, int>)NativeLibrary.GetExport(library, "scs");
-        settings = Pin(default(Settings));
-        ((delegate* unmanaged<Settings*, void>)NativeLibrary.GetExport(library, "scs_set_default_settings"))(settings);
-        if (settings->MaxIterations != 100_000 || settings->AbsoluteTolerance != 1e-4)
-            throw new UsageException("This SCS's settings are not laid out as those of version 3 with 32-bit integers.");
-        settings->Verbose = 0;
+        solve = SolveOf(library);
+        settings = Pin(QuietSettings(library));
         ILookup<bool, int> rows = Enumerable.Range(0, Qp.Rows).ToLookup(i => Qp.RowLower[i] == Qp.RowUpper[i]);
         sides =
         [
@@ -45,6 +41,18 @@ internal sealed unsafe class Scs : Entry
         cone = Pin(new Cone { Equalities = rows[true].Count(), Inequalities = sides.Length - rows[true].Count() });
         solution = Pin((nint)Pin(X), (nint)Pin(duals), (nint)Pin(new double[sides.Length]));
         info = Pin(new byte[4096]);
+    }
+
+    public static delegate* unmanaged<Data*, Cone*, Settings*, nint*, byte*, int> SolveOf(nint library) =>
+        (delegate* unmanaged<Data*, Cone*, Settings*, nint*, byte*, int>)NativeLibrary.GetExport(library, "scs");
+
+    public static Settings QuietSettings(nint library)
+    {
+        Settings settings = default;
+        ((delegate* unmanaged<Settings*, void>)NativeLibrary.GetExport(library, "scs_set_default_settings"))(&settings);
+        if (settings.MaxIterations != 100_000 || settings.AbsoluteTolerance != 1e-4)
+            throw new UsageException("This SCS's settings are not laid out as those of version 3 with 32-bit integers.");
+        return settings with { Verbose = 0 };
     }
 
     public override bool Solve(double tolerance, double seconds)
@@ -70,7 +78,7 @@ internal sealed unsafe class Scs : Entry
         Width = transposed.Rows,
     });
 
-    private struct Columns
+    internal struct Columns
     {
         public double* Values;
         public int* Indices;
@@ -79,7 +87,7 @@ internal sealed unsafe class Scs : Entry
         public int Width;
     }
 
-    private struct Data
+    internal struct Data
     {
         public int Rows;
         public int Variables;
@@ -89,15 +97,22 @@ internal sealed unsafe class Scs : Entry
         public double* Q;
     }
 
-    [StructLayout(LayoutKind.Sequential, Size = 512)]
-    private struct Cone
+    [StructLayout(LayoutKind.Explicit, Size = 512)]
+    internal struct Cone
     {
-        public int Equalities;
-        public int Inequalities;
+        [FieldOffset(0)] public int Equalities;
+        [FieldOffset(4)] public int Inequalities;
+        [FieldOffset(32)] public int* Sizes;
+        [FieldOffset(40)] public int SecondOrders;
+        [FieldOffset(48)] public int* Orders;
+        [FieldOffset(56)] public int Matrices;
+        [FieldOffset(76)] public int Exponentials;
+        [FieldOffset(88)] public double* Exponents;
+        [FieldOffset(96)] public int Powers;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 512)]
-    private struct Settings
+    internal struct Settings
     {
         [FieldOffset(32)] public int MaxIterations;
         [FieldOffset(40)] public double AbsoluteTolerance;

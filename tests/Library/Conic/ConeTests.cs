@@ -109,7 +109,9 @@ public class ConeTests
             Cones = [RowCone.Semidefinite(2)],
             Offset = [1e-3, 0, 1e3],
         };
-        SolveResult adapted = ConeSolver.SolveOnce(problem, new() { Algorithm = Algorithm.Mgadmm, MaxIterations = 500 }, Token).Result;
+        var options = new SolverOptions { Algorithm = Algorithm.Mgadmm, MaxIterations = 500 };
+        Assert.Equal(SolveStatus.IterationLimit, ConeSolver.SolveOnce(problem, options with { AdaptSigma = false }, Token).Result.Status);
+        SolveResult adapted = ConeSolver.SolveOnce(problem, options, Token).Result;
         Assert.Equal(SolveStatus.Solved, adapted.Status);
         Expect.Close(-1, adapted.Objective, 1e-4);
     }
