@@ -61,7 +61,7 @@ internal sealed class Convexity(ScaledQp qp, KktSystem? system, Workspace worksp
             SymmetriseSparse();
 
         // The largest row sum of the correlation form bounds its eigenvalues (Gershgorin), and at 2 or less none is negative.
-        bool isDominant = n == 0 || (!qp.P.IsDense && LargestRowSum() <= 2 + ArithmeticShift);
+        bool isDominant = n == 0 || (!qp.P.IsDense && (LargestRowSum() <= 2 + ArithmeticShift || IsDominantAsGiven()));
         if (least >= -noise && (isDominant || IsDefinite(ArithmeticShift)))
             qp.Shifts.Span.Clear();
         else
@@ -181,6 +181,19 @@ internal sealed class Convexity(ScaledQp qp, KktSystem? system, Workspace worksp
 
         // In a semidefinite matrix no correlation exceeds 1, so a larger sum must not loosen the test.
         return 1 + Math.Min(largest, p.Rows + 1);
+    }
+
+    /// <summary>A graph's Laplacian is dominant in the user's units, though not in its correlation form.</summary>
+    private bool IsDominantAsGiven()
+    {
+        for (int i = 0; i < qp.P.Rows; i++)
+        {
+            SparseRows p = qp.P.Sparse;
+            if (Norms.L1(p.Values.Span[p.Starts[i]..p.Starts[i + 1]]) > (2 + ArithmeticShift) * diagonal[i])
+                return false;
+        }
+
+        return true;
     }
 
     private void SymmetriseDense()
