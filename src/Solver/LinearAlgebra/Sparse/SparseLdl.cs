@@ -212,7 +212,13 @@ internal sealed unsafe class SparseLdl
         {
             var tile = new ProductTile
             {
-                Depth = a.Columns, StrideA = a.Stride, DepthStepB = b.Stride, ColumnStepB = 1, StrideC = c.Stride, Alpha = alpha, Beta = beta,
+                Depth = a.Columns,
+                StrideA = a.Stride,
+                DepthStepB = b.Stride,
+                ColumnStepB = 1,
+                StrideC = c.Stride,
+                Alpha = alpha,
+                Beta = beta,
             };
             MatrixProduct.Narrow<TV>(tile, a.Start, b.Start, c.Start, c.Rows, c.Columns, ProductTile.NoDiagonal);
         }
