@@ -15,7 +15,7 @@ public sealed class LayoutTests
         """;
 
     private static readonly string[][] Layers =
-        [["Core"], ["LinearAlgebra"], ["Compiling"], ["Hosting"], ["Functions", "Maps"], ["Mgadmm"], ["Conic"], ["Composite"], ["Models"]];
+        [["Core"], ["LinearAlgebra"], ["Compiling"], ["Hosting"], ["Functions", "Maps"], ["WorkingSets"], ["Mgadmm"], ["Conic"], ["Composite"], ["Models"]];
 
     private static readonly Assembly Self = typeof(LayoutTests).Assembly;
 

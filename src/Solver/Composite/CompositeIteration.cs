@@ -37,13 +37,13 @@ internal sealed class CompositeIteration : IIteration
     /// <summary>The model's own error over the step's length, when both were last known.</summary>
     private double severity;
 
-    public CompositeIteration(CompositeModel owner, SolverContext context, CompositeProblem problem, bool usesKktResiduals)
+    public CompositeIteration(CompositeModel owner, SolverContext context, BlockModel model, KktResiduals? residuals)
     {
         (this.owner, this.context) = (owner, context);
         SolverOptions options = context.Options;
-        step = new GeneralStep(context, problem.Splitting);
-        model = step.Model;
-        residuals = usesKktResiduals ? new KktResiduals(context.Workspace, model, options.Tolerance) : null;
+        this.model = model;
+        this.residuals = residuals;
+        step = new GeneralStep(context, model);
         balances = options.AdaptSigma ? [.. model.Constraints.Select(row => new SigmaBalance(context.Workspace, row, model.Probe))] : [];
         searches = [.. model.Terms.Select(term => term.Search).OfType<Backtracking>()];
         acceleration = options.Algorithm == Algorithm.Auto ? new Acceleration(context, model) : null;
@@ -53,7 +53,7 @@ internal sealed class CompositeIteration : IIteration
 
     public SolveMethods Method { get; }
 
-    public BlockModel Model => model;
+    public string Description => StepPlanner.Describe(model, step.Relaxation);
 
     /// <summary>Begins a solve. No earlier measurement is trusted, since any part may have changed.</summary>
     public void Begin() => (steps, measuredAt, newtonSteps, isValid, isGuess) = (0, 0, 0, false, false);
@@ -84,10 +84,7 @@ internal sealed class CompositeIteration : IIteration
         foreach (Block block in model.Blocks)
             block.UpdateSubgradient();
         Optimality kkt = residuals?.Measure(steps, required) ?? Unmeasured();
-        Optimality? point = required || IsWorthJudging(kkt) ? owner.Judge(kkt) : null;
-        Assessment? assessment = point is { } p
-            ? new Assessment(p.Objective, p.PrimalResidual, p.DualResidual, p.Gap) { Verdict = p.Verdict }
-            : null;
+        Assessment? assessment = required || IsWorthJudging(kkt) ? owner.Judge(kkt).ToAssessment() : null;
         double error = assessment?.Error ?? double.PositiveInfinity;
         measuredAt = steps;
         lengthToMeasure = length * context.Options.Tolerance / error;

@@ -1,5 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using MgAdmm.Hpc.Mgadmm;
+using MgAdmm.Hpc.Planning;
 
 namespace MgAdmm.Hpc.Composite;
 
@@ -11,15 +11,14 @@ namespace MgAdmm.Hpc.Composite;
 [SuppressMessage("ApiDesign", "RS0022", Justification = "Solver has no protected member to expose.")]
 public abstract class CompositeModel(SolverOptions? options) : Solver(options)
 {
-    private CompositeIteration? iteration;
+    private Plan? plan;
     private bool isUpdating;
 
-    private CompositeIteration Iteration =>
-        iteration ?? throw new InvalidOperationException($"{GetType().Name}'s constructor must call {nameof(Build)}.");
+    private Plan Plan => plan ?? throw new InvalidOperationException($"{GetType().Name}'s constructor must call {nameof(Build)}.");
 
-    private ModelState State => new(Iteration.Model);
+    private ModelState State => new(Plan.Model);
 
-    private ModelState Answer => new(Iteration.Model, isAnswer: true);
+    private ModelState Answer => new(Plan.Model, isAnswer: true);
 
     /// <summary>
     /// Whether <see cref="Certify"/> reads the KKT residuals. A model with a whole test of its own saves their time and memory by
@@ -49,14 +48,14 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     {
         ArgumentNullException.ThrowIfNull(problem);
         using Use use = BeginUse();
-        if (iteration is not null)
+        if (plan is not null)
             throw new InvalidOperationException("This model is built already.");
         try
         {
             if (Options.StoppingRule == StoppingRule.Paper)
                 throw Check.Refusal($"StoppingRule is Paper, but the paper has rules for its own two problems only.");
-            iteration = new CompositeIteration(this, Context, problem, UsesKktResiduals);
-            Clear(State);
+            plan = new Plan(this, Context, problem.Splitting, UsesKktResiduals);
+            ClearAnswer();
             CompleteSetUp(hasParts: true);
         }
         catch
@@ -74,7 +73,7 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     /// <exception cref="InvalidOperationException">The solver is in use.</exception>
     protected ModelState BeginUpdate()
     {
-        var state = new ModelState(Iteration.Model, this);
+        var state = new ModelState(Plan.Model, this);
         _ = BeginUse();
         isUpdating = true;
         return state;
@@ -97,6 +96,16 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     {
     }
 
+    /// <summary>The weights of a constraint's rows in the last solve's proof of infeasibility, or nothing.</summary>
+    private protected ReadOnlySpan<double> CertificateOf(Constraint constraint) =>
+        Plan.Model[constraint] is var row && Plan.Proof.Verdict == SolveStatus.Infeasible ? Plan.Proof[row] : default;
+
+    /// <summary>A block of the direction that proved the last solve unbounded, or nothing.</summary>
+    private protected ReadOnlySpan<double> CertificateOf(Variable variable) =>
+        Plan.Model[variable] is var block && Plan.Proof.Verdict == SolveStatus.Unbounded ? Plan.Proof[block] : default;
+
+    private protected override string Describe() => Plan.Description;
+
     /// <summary>Runs first in every solve, with the solver claimed.</summary>
     private protected virtual void BeforeSolve()
     {
@@ -105,22 +114,26 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     private protected sealed override SolveResult SolveCore()
     {
         BeforeSolve();
-        Iteration.Begin();
-        SolveStatus status = Context.Driver.Run(Iteration);
-        if (status is SolveStatus.NumericalError or SolveStatus.Infeasible or SolveStatus.Unbounded || !Iteration.Model.IsFinite())
-            Iteration.Reset();
-        return Context.Driver.Result(status);
+        return Plan.Solve();
     }
 
     private protected sealed override void ResetCore()
     {
-        Iteration.Reset();
-        Clear(State);
+        Plan.Reset();
+        Plan.Proof.Drop();
+        ClearAnswer();
     }
 
     private protected sealed override void CopyDataFrom(Solver original)
     {
-        Iteration.Model.CopyDataFrom(((CompositeModel)original).Iteration.Model);
+        Plan.Model.CopyDataFrom(((CompositeModel)original).Plan.Model);
         CopyFrom((CompositeModel)original);
+    }
+
+    /// <summary>What is written there is where the general step starts. A route has a cold start of its own.</summary>
+    private void ClearAnswer()
+    {
+        Clear(State);
+        Plan.Model.HasNewStart = false;
     }
 }

@@ -2,7 +2,6 @@ namespace MgAdmm.Hpc.Composite;
 
 /// <summary>
 /// Solves a <see cref="CompositeProblem"/> to a relative KKT residual. To change its data between solves, change its parts.
-/// It proves neither infeasibility nor unboundedness: such a problem ends at a limit or with a numerical error.
 /// </summary>
 public sealed class CompositeSolver : CompositeModel
 {
@@ -39,6 +38,18 @@ public sealed class CompositeSolver : CompositeModel
     public ReadOnlySpan<double> Multiplier(Constraint constraint) =>
         multipliers.GetValueOrDefault(constraint)
             ?? throw Check.Refusal($"The constraint was not part of this solver's problem at construction.");
+
+    /// <summary>
+    /// If the last solve was infeasible, this constraint's part of weights z with which ⟨z, left side − right side⟩, summed over the
+    /// constraints, is positive wherever the functions are finite. The largest magnitude of all is 1. For other statuses it is empty.
+    /// </summary>
+    public ReadOnlySpan<double> Certificate(Constraint constraint) => CertificateOf(constraint);
+
+    /// <summary>
+    /// If the last solve was unbounded, this block of a direction that keeps the constraints and lowers the objective without end.
+    /// The largest magnitude of all is 1. For other statuses it is empty.
+    /// </summary>
+    public ReadOnlySpan<double> Certificate(Variable variable) => CertificateOf(variable);
 
     /// <summary>Replaces a constraint's right side.</summary>
     public void UpdateRightSide(Constraint constraint, ReadOnlySpan<double> rightSide)

@@ -13,18 +13,18 @@ internal static class ConePlanner
     private const double SchurBytes = 56, MatrixBytes = 96, RowBytes = 500;
 
     /// <summary>Sets the blocks of the problem's KKT matrix if the interior point is to run.</summary>
-    public static KktSystem CreateSystem(ScaledQp qp, ConeSet cones, SolverContext context)
+    public static KktSystem CreateSystem(ScaledQp qp, ConeSet cones, SolverContext context, double mostOperations)
     {
         Workspace workspace = context.Workspace;
         if (context.Options.Algorithm == Algorithm.Auto && SuitsInteriorPoint(qp, cones, workspace.AvailableBytes - QpStrategy.Bytes(qp)))
         {
             qp.Blocks = new ConeSides(qp, cones, context);
-            if (SparseKkt.TryCreate(qp, context, workspace.AvailableBytes - QpStrategy.Bytes(qp)) is { } system)
+            if (SparseKkt.TryCreate(qp, context, workspace.AvailableBytes - QpStrategy.Bytes(qp), mostOperations) is { } system)
                 return system;
             qp.Blocks = null;
         }
 
-        return SparseKkt.TryCreate(qp, context, workspace.AvailableBytes)
+        return SparseKkt.TryCreate(qp, context, workspace.AvailableBytes, mostOperations)
             ?? throw new InsufficientMemoryException("A cone program needs a sparse factor, and this one's is over MemoryLimitBytes.");
     }
 

@@ -106,6 +106,8 @@ public sealed class ConeSolver : Solver
 
     private protected override SolveResult SolveCore() => core.Solve();
 
+    private protected override string Describe() => $"It is a {core.Description}.";
+
     private protected override void ResetCore() => core.Reset();
 
     private protected override void CopyDataFrom(Solver original) => core.CopyFrom(((ConeSolver)original).core);

@@ -25,6 +25,19 @@ internal sealed class QpCore
 
     public QpAnswer Answer => model.Judge.Answer;
 
+    /// <inheritdoc cref="QpMethods.HasNewtonSteps"/>
+    public bool HasNewtonSteps => strategy.Methods.HasNewtonSteps;
+
+    /// <summary>Its kind, its size and its methods, with no article and no full stop.</summary>
+    public string Description => FormattableString.Invariant(
+        $"{(model.Qp.Cones is null ? "quadratic" : "cone")} program of {Variables} variables and {Rows} rows, for {strategy.Methods.Description}");
+
+    public void UpdateConstant(double constant)
+    {
+        Check.Finite(constant, "Constant");
+        model.Qp.Constant = constant;
+    }
+
     public void UpdateQ(ReadOnlySpan<double> q)
     {
         QpChecks.Q(q, Variables);

@@ -74,6 +74,27 @@ internal sealed class QpMethods
             rounded = new RoundedMatrices(qp, context);
     }
 
+    /// <summary>Whether it has more than MGADMM.</summary>
+    public bool HasNewtonSteps => interior is not null;
+
+    /// <summary>The methods in the order in which a cold solve tries them.</summary>
+    public string Description
+    {
+        get
+        {
+            string admm = options.Algorithm == Algorithm.Baseline ? "the baseline ADMM" : "MGADMM";
+            string?[] names =
+            [
+                activeSet is null ? null : "an active set",
+                linearised is null && factored is null ? null : admm,
+                system is DenseKkt && newton is not null ? "Newton steps" : null,
+                interior is null ? null : "an interior point",
+            ];
+            string factor = interior is null && factored is null ? "no" : system is DenseKkt ? "a dense" : "a sparse";
+            return $"{string.Join(", then ", names.OfType<string>())}, with {factor} factor";
+        }
+    }
+
     /// <summary>Whether a status leaves work for another method.</summary>
     public static bool IsOpen(SolveStatus status) => status is SolveStatus.Unsolved or SolveStatus.NumericalError;
 

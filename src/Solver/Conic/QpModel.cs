@@ -10,7 +10,9 @@ internal sealed class QpModel
     private readonly bool keepUnits;
     private bool matricesWereUpdated;
 
-    public QpModel(in QpProblem problem, SolverContext context, ReadOnlySpan<RowCone> cones = default, ReadOnlySpan<double> offset = default)
+    public QpModel(
+        in QpProblem problem, SolverContext context, ReadOnlySpan<RowCone> cones = default, ReadOnlySpan<double> offset = default,
+        double mostOperations = double.PositiveInfinity)
     {
         int coneRows = QpChecks.Problem(problem, cones, offset), n = problem.Q.Length;
         if (coneRows > 0 && context.Options.StoppingRule == StoppingRule.Paper)
@@ -29,11 +31,11 @@ internal sealed class QpModel
         earlierP = workspace.ReserveUncleared<double>(p.Matrix.Values.Length);
         Judge = new QpJudge(Qp, context);
         if (Qp.Cones is not null)
-            System = ConePlanner.CreateSystem(Qp, Qp.Cones, context);
+            System = ConePlanner.CreateSystem(Qp, Qp.Cones, context, mostOperations);
         else if (context.Ranks is not null)
             System = SpreadQp.CreateSystem(Qp, context.Ranks, context);
         else
-            System = dense ? new DenseKkt(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp));
+            System = dense ? new DenseKkt(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp), mostOperations);
         convexity = new Convexity(Qp, System, workspace);
 
         Qp.SetBounds(problem.Lower, problem.Upper);
@@ -51,7 +53,7 @@ internal sealed class QpModel
 
     public QpJudge Judge { get; }
 
-    /// <summary>Null if a factor would not fit the memory limit.</summary>
+    /// <summary>Null if a factor would not fit the memory limit, or take too many operations.</summary>
     public KktSystem? System { get; }
 
     /// <summary>An empty span leaves its matrix as it is. A refusal leaves both.</summary>

@@ -121,6 +121,8 @@ public sealed class QpSolver : Solver
 
     private protected override SolveResult SolveCore() => core.Solve();
 
+    private protected override string Describe() => $"It is a {core.Description}.";
+
     private protected override void ResetCore() => core.Reset();
 
     private protected override void CopyDataFrom(Solver original) => core.CopyFrom(((QpSolver)original).core);

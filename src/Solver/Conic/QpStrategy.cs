@@ -38,6 +38,8 @@ internal sealed class QpStrategy
             reduction = new Reduction(qp, context.Workspace, options.Tolerance);
     }
 
+    public QpMethods Methods => methods;
+
     /// <summary>At most what the constructor needs for a sparse problem.</summary>
     public static long Bytes(ScaledQp qp) => InteriorPoint.Bytes(qp) + 24L * sizeof(double) * qp.Length + 8192;
 

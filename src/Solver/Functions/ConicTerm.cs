@@ -2,16 +2,30 @@ namespace MgAdmm.Hpc.Functions;
 
 /// <summary>
 /// What a function of an argument u is restated in: the terms, rows and cones of a cone program. A function makes the same calls
-/// each time, with numbers that may have changed. Entries and new variables are put into the row that was opened last.
+/// each time. Only its weights, centres, limits and constants may have changed. Entries and new variables go into the row that was
+/// opened last. A listener overrides the calls that it needs.
 /// </summary>
 internal abstract class ConicTerm
 {
     protected const double Infinity = double.PositiveInfinity;
 
-    public abstract void Constant(double value);
+    /// <summary>The entry of the whole argument that is now u[0].</summary>
+    protected int First { get; private set; }
+
+    /// <summary>The length of u.</summary>
+    protected int Size { get; private set; }
+
+    /// <summary>Narrows u to a run of the whole argument's entries.</summary>
+    public void Focus(int first, int size) => (First, Size) = (first, size);
+
+    public virtual void Constant(double value)
+    {
+    }
 
     /// <summary>Σ costs·u.</summary>
-    public abstract void Cost(PerEntry costs);
+    public virtual void Cost(PerEntry costs)
+    {
+    }
 
     /// <summary>lower ≤ u ≤ upper.</summary>
     public abstract void Limits(PerEntry lower, PerEntry upper);
@@ -22,14 +36,21 @@ internal abstract class ConicTerm
     /// <summary>weight·‖u − centres‖²/2.</summary>
     public abstract void Squares(double weight, PerEntry centres);
 
-    /// <summary>u'Pu/2, for the entries of P.</summary>
-    public abstract void Quadratic(Maps.MapEntries p);
+    /// <summary>u'Pu/2, for the entries of a P that never changes.</summary>
+    public virtual void Quadratic(Maps.MapEntries p)
+    {
+    }
 
     /// <summary>Σ weights·‖u[group]‖₂ over consecutive groups.</summary>
-    public abstract void Lengths(ReadOnlySpan<int> sizes, PerEntry weights);
-
-    /// <summary>Narrows u to a run of the whole argument's entries.</summary>
-    public abstract void Focus(int first, int size);
+    public virtual void Lengths(ReadOnlySpan<int> sizes, PerEntry weights)
+    {
+        for (int g = 0, first = 0; g < sizes.Length; first += sizes[g++])
+        {
+            Cone(RowCone.SecondOrder(sizes[g] + 1));
+            ConeRow().Variable(NewVariable(weights[g]));
+            ConeRows(first, sizes[g]);
+        }
+    }
 
     /// <returns>The index of a new variable t, with the term cost·t + kink·|t|.</returns>
     public abstract int NewVariable(double cost = 0, double kink = 0);
@@ -37,20 +58,22 @@ internal abstract class ConicTerm
     /// <summary>Opens a row with hard limits.</summary>
     public abstract ConicTerm Row(double lower, double upper);
 
-    /// <summary>Opens a row with the term weight·(its distance from the limits)²/2.</summary>
+    /// <summary>Opens a row with the term weight·(its distance from the limits)²/2. Only smooth functions have these.</summary>
     public abstract ConicTerm SoftRow(double weight, double lower, double upper);
 
     /// <summary>Starts a cone, whose rows follow.</summary>
-    public abstract void Cone(RowCone cone);
+    public virtual void Cone(RowCone cone)
+    {
+    }
 
     /// <summary>Opens the next row of the cone, with this constant.</summary>
     public abstract ConicTerm ConeRow(double constant = 0);
 
     /// <summary>Adds factor·u[i] to the open row.</summary>
-    public abstract ConicTerm Entry(int i, double factor = 1);
+    public virtual ConicTerm Entry(int i, double factor = 1) => this;
 
     /// <summary>Adds a multiple of a new variable to the open row.</summary>
-    public abstract ConicTerm Variable(int index, double factor = 1);
+    public virtual ConicTerm Variable(int index, double factor = 1) => this;
 
     /// <summary>Makes each of these entries a row of the cone.</summary>
     public void ConeRows(int first, int count)

@@ -27,6 +27,9 @@ public abstract class ModelPart
     /// <summary>Whether the library wrote it and all within it, so that it needs no probing for faults.</summary>
     internal bool IsBuiltIn => GetType().Assembly == typeof(ModelPart).Assembly && included.TrueForAll(part => part.IsBuiltIn);
 
+    /// <summary>What messages call it.</summary>
+    internal virtual string Name => GetType().Name;
+
     /// <summary>For a function.</summary>
     internal virtual FunctionShape Shape => FunctionShape.Opaque;
 

@@ -10,4 +10,20 @@ internal readonly ref struct PerEntry(ReadOnlySpan<double> list, double factor =
     public static implicit operator PerEntry(double value) => new(default, value);
 
     public static implicit operator PerEntry(double[] values) => new(values);
+
+    public void CopyTo(Span<double> destination)
+    {
+        if (list.Length > 1)
+            Elementwise.Scale(factor, list, destination);
+        else
+            destination.Fill(this[0]);
+    }
+
+    public void AddTo(Span<double> sums)
+    {
+        if (list.Length > 1)
+            VectorOps.AddScaled(factor, list, sums);
+        for (int i = 0; list.Length <= 1 && i < sums.Length; i++)
+            sums[i] += this[0];
+    }
 }

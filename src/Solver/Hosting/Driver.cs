@@ -12,6 +12,9 @@ internal sealed class Driver(SolverOptions options, StopSignal stop)
 
     public SolveMethods Methods { get; private set; }
 
+    /// <summary>The point last kept.</summary>
+    public Assessment? Best => best;
+
     /// <summary>The error of the point last kept.</summary>
     public double BestError => best?.Error ?? double.PositiveInfinity;
 
@@ -78,7 +81,11 @@ internal sealed class Driver(SolverOptions options, StopSignal stop)
         };
     }
 
-    private SolveStatus Judge(IIteration iteration, Assessment assessment)
+    /// <summary>Keeps the method's point if it is the best so far.</summary>
+    /// <param name="iteration">The method.</param>
+    /// <param name="assessment">Its point.</param>
+    /// <param name="isNews">False for a point that another method has reported already.</param>
+    public SolveStatus Judge(IIteration iteration, Assessment assessment, bool isNews = true)
     {
         double error = assessment.Error;
         if (double.IsNaN(error) || double.IsNaN(assessment.Objective))
@@ -89,7 +96,7 @@ internal sealed class Driver(SolverOptions options, StopSignal stop)
             iteration.Keep();
         }
 
-        options.Progress?.Invoke(new SolveProgress
+        (isNews ? options.Progress : null)?.Invoke(new SolveProgress
         {
             Iteration = Iterations,
             Method = iteration.Method,

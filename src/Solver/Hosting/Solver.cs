@@ -52,6 +52,11 @@ public abstract class Solver : IDisposable
     /// <inheritdoc cref="Solve(TimeSpan, CancellationToken)"/>
     public SolveResult Solve(TimeSpan timeLimit) => Solve(timeLimit, CancellationToken.None);
 
+    /// <summary>
+    /// Says in words which methods a solve will try, for people to read. <see cref="SolveResult.Methods"/> tells programs which ran.
+    /// </summary>
+    public string DescribePlan() => Describe();
+
     /// <summary>Forgets the last answer, so that the next solve gives the bits that a new solver would on the same data.</summary>
     public void Reset()
     {
@@ -87,6 +92,8 @@ public abstract class Solver : IDisposable
 
     /// <summary>Copies everything that an update can change, with no allocation.</summary>
     private protected abstract void CopyDataFrom(Solver original);
+
+    private protected abstract string Describe();
 
     /// <summary>The last step of every constructor.</summary>
     /// <param name="hasParts">Whether the user chose its parts. Otherwise its options and its size settle what it is made of.</param>

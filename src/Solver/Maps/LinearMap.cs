@@ -104,6 +104,14 @@ public abstract class LinearMap(int rows, int columns) : ModelPart
         return total;
     }
 
+    /// <summary>Has the next <see cref="CatchUp"/> list the user's maps within this one again.</summary>
+    internal void Distrust()
+    {
+        version += IsBuiltIn ? 0 : 1;
+        foreach (ModelPart part in Included)
+            (part as LinearMap)?.Distrust();
+    }
+
     /// <summary>sums += |M|·v, or |M'|·v, for a v that is not negative.</summary>
     internal virtual void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums, SignProbes probes) =>
         probes.AddMagnitudes(this, transpose, v, sums);

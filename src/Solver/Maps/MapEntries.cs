@@ -49,17 +49,17 @@ internal sealed class MapEntries
 
     public Span<double> ValuesOf(int i) => IsDense ? values.AsSpan(i * Width, Width) : values.AsSpan(starts[i], starts[i + 1] - starts[i]);
 
+    /// <summary>A sparse listing as a matrix. One with no gaps is dense.</summary>
+    public MatrixSpan AsMatrix() => Count == (long)Rows * Width
+        ? MatrixSpan.Dense(Rows, Width, values.AsSpan(0, Count))
+        : MatrixSpan.SparseRows(Rows, Width, starts, columns.AsSpan(0, Count), values.AsSpan(0, Count));
+
     public void Restart() => row = count = 0;
 
     /// <summary>Adds to the open row, in any order.</summary>
     public void Add(int column, double value)
     {
-        if (count == columns.Length)
-        {
-            Array.Resize(ref columns, 2 * count + 1);
-            Array.Resize(ref values, columns.Length);
-        }
-
+        MakeRoom(1);
         columns[count] = column;
         values[count++] = value;
     }
@@ -68,9 +68,13 @@ internal sealed class MapEntries
     public void AddRow(MapEntries source, int i, double factor = 1, int shift = 0)
     {
         ReadOnlySpan<int> indices = source.ColumnsOf(i);
-        ReadOnlySpan<double> entries = source.ValuesOf(i);
-        for (int k = 0; k < indices.Length; k++)
-            Add(indices[k] + shift, factor * entries[k]);
+        MakeRoom(indices.Length);
+        Elementwise.Scale(factor, source.ValuesOf(i), values.AsSpan(count, indices.Length));
+        Span<int> moved = columns.AsSpan(count, indices.Length);
+        indices.CopyTo(moved);
+        for (int k = 0; shift != 0 && k < moved.Length; k++)
+            moved[k] += shift;
+        count += indices.Length;
     }
 
     public void EndRow()
@@ -166,5 +170,13 @@ internal sealed class MapEntries
         for (int i = 0; i < Rows; i++)
             widest = ColumnsOf(i) is [int least, .., int most] ? Math.Max(widest, most - least) : widest;
         return widest;
+    }
+
+    private void MakeRoom(int more)
+    {
+        if (count + more <= columns.Length)
+            return;
+        Array.Resize(ref columns, 2 * count + more);
+        Array.Resize(ref values, columns.Length);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using MgAdmm.Hpc.Maps;
 
 namespace MgAdmm.Hpc.Composite;
@@ -126,7 +127,10 @@ public sealed class MatrixMap : LinearMap
     /// <inheritdoc/>
     protected internal override void CopyFrom(ModelPart original)
     {
-        ((MatrixMap)original).values.CopyTo(values, 0);
+        double[] theirs = ((MatrixMap)original).values;
+        if (MemoryMarshal.AsBytes(theirs.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(values.AsSpan())))
+            return;
+        theirs.CopyTo(values, 0);
         MarkChanged();
     }
 

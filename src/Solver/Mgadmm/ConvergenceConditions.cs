@@ -14,17 +14,13 @@ internal static class ConvergenceConditions
             throw Check.Refusal($"The problem has no variables.");
         foreach (Block block in model.Blocks)
         {
-            if (!block.Links.Any(link => link.Row is not SmoothTerm { Function.Lipschitz: 0 }))
-            {
-                throw Check.Refusal(
-                    $"{block.Variable} is in no constraint and no smooth term with curvature, but convergence needs a positive definite subproblem.");
-            }
-
-            foreach (Link link in block.Links.Where(link => link.Map is not null))
+            if (block.Function is null && block.Links.Length == 0)
+                throw Check.Refusal($"{block.Variable} has no function and is in no term and no constraint.");
+            foreach (Link link in block.Links.Where(link => link.Map is { IsBuiltIn: false }))
                 RequireAdjoint(link, model.Probe.Slice(0, block.Size));
         }
 
-        foreach (SmoothTerm term in model.Terms)
+        foreach (SmoothTerm term in model.Terms.Where(term => !term.Function.IsBuiltIn))
             RequireConvexWithinItsBound(term);
     }
 

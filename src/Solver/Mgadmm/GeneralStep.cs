@@ -9,9 +9,15 @@ internal sealed class GeneralStep
     private const double DefaultRho = 1.6;
 
     public GeneralStep(SolverContext context, Splitting problem)
+        : this(context, new BlockModel(context, problem))
+    {
+    }
+
+    public GeneralStep(SolverContext context, BlockModel model)
     {
         Relaxation = new Relaxation(context.Options, DefaultRho);
-        Model = new BlockModel(context, problem);
+        Model = model;
+        StepPlanner.Plan(context, model);
         X = new SgsSweep(Model, isY: false, context.Stop);
         Y = new SgsSweep(Model, isY: true, context.Stop);
     }

@@ -31,14 +31,12 @@ internal sealed class KktResiduals
         rows = [.. model.Constraints.Select(row => new Feasibility(workspace, row, sizing))];
         blocks = [.. model.Blocks.Select(block => new Stationarity(workspace, block, sizing))];
         terms = [.. model.Terms.Select(term => new GradientSizes(workspace, term, sizing))];
-        foreach (Row row in model.Constraints.Concat<Row>(model.Terms))
-            row.ReserveAnswer(workspace);
+        model.ReserveAnswers(workspace);
     }
 
     public void Restart()
     {
         sizedAt = 0;
-        model.FindCopies();
         foreach (GradientSizes term in terms)
             term.Restart();
     }

@@ -22,4 +22,6 @@ public readonly record struct Optimality
     /// solve.
     /// </summary>
     public SolveStatus Verdict { get; init; }
+
+    internal Assessment ToAssessment() => new(Objective, PrimalResidual, DualResidual, Gap) { Verdict = Verdict };
 }

@@ -8,6 +8,8 @@ internal sealed class Block(Workspace workspace, Variable variable)
     /// <summary>A proximal map with this share of the usual step moves a point of the domain by next to nothing.</summary>
     private const double VanishingStep = 1e-20;
 
+    private double lastStep;
+
     public Variable Variable => variable;
 
     public int Size { get; } = variable.Size;
@@ -65,7 +67,7 @@ internal sealed class Block(Workspace workspace, Variable variable)
     /// <summary>x = argmin p(x) + ⟨g, x − xᵏ⟩ + ½‖x − xᵏ‖²_D, for the gradient g at xᵏ of all but p, and the metric D.</summary>
     public void Minimise()
     {
-        double stepSize = Metric.StepSize;
+        double stepSize = lastStep = Metric.StepSize;
         var sum = new Combination(Function is null ? Value : Target);
         foreach (Link link in Links)
             link.Row.AddGradient(ref sum, -stepSize, link);
@@ -94,10 +96,25 @@ internal sealed class Block(Workspace workspace, Variable variable)
     {
         if (double.IsNaN(FunctionValue) || Check.FirstNotFinite(point) >= 0)
             return double.NaN;
-        double value = Function!.Prox(point, VanishingStep * Metric.StepSize, Metric.Scratch);
+        double value = Function!.Prox(point, VanishingStep * lastStep, Metric.Scratch);
         if (!Function.IsSeparable)
-            Function.Prox(Target, Metric.StepSize, Metric.Scratch);
+            Function.Prox(Target, lastStep, Metric.Scratch);
         return value;
+    }
+
+    /// <summary>
+    /// Takes a value and a subgradient that another method found. A short proximal step from the two gives the value its exact structure.
+    /// </summary>
+    /// <param name="share">The most that the step moves an entry, as a share of the largest.</param>
+    /// <returns>The function's value.</returns>
+    public double Settle(double share)
+    {
+        if (Function is null)
+            return 0;
+        double step = share * VectorOps.MaxAbs(Value) / VectorOps.MaxAbs(Subgradient);
+        lastStep = step is > 0 and < double.PositiveInfinity ? step : VanishingStep;
+        Elementwise.Combine(1, Value, lastStep, Subgradient, Target);
+        return FunctionValue = Check.FirstNotFinite(Target) >= 0 ? double.NaN : Function.Prox(Target, lastStep, Value);
     }
 
     /// <summary>Moves the value and the centre to the point of the function's domain that is nearest to a constant vector.</summary>

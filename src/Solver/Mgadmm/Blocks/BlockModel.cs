@@ -2,13 +2,15 @@ using MgAdmm.Hpc.Composite;
 
 namespace MgAdmm.Hpc.Mgadmm;
 
-/// <summary>A problem laid out for stepping: its blocks and rows, with a metric for each block and a majorant for each smooth term.</summary>
+/// <summary>A problem's blocks and rows, which hold its point. The <see cref="StepPlanner"/> gives them metrics and majorants.</summary>
 internal sealed class BlockModel
 {
     private readonly Splitting problem;
     private readonly double? givenSigma;
     private readonly LinearMap[] maps;
+    private readonly Link[] usersLinks;
     private long mapVersions = -1;
+    private bool hasAnswers;
 
     public BlockModel(SolverContext context, Splitting problem)
     {
@@ -28,7 +30,7 @@ internal sealed class BlockModel
             Blocks.Select(block => block.Size).Concat(Constraints.Select(row => row.Size)).DefaultIfEmpty().Max());
         new Noise(seed: 2).Fill(Probe);
         ConvergenceConditions.Require(this);
-        StepPlanner.Plan(context, this);
+        usersLinks = [.. Blocks.SelectMany(block => block.Links).Where(link => link.Map is { IsBuiltIn: false })];
     }
 
     public ModelPart[] Parts { get; }
@@ -41,6 +43,9 @@ internal sealed class BlockModel
 
     /// <summary>Fixed noise in [−1, 1), as long as any block or constraint.</summary>
     public Buffer<double> Probe { get; }
+
+    /// <summary>Whether the values or the multipliers were lent for writing since this was last cleared.</summary>
+    public bool HasNewStart { get; set; }
 
     public Block this[Variable variable]
     {
@@ -64,12 +69,51 @@ internal sealed class BlockModel
         }
     }
 
-    /// <summary>Derives all else from the values, the multipliers and the data, any of which may have changed.</summary>
-    public void Restart()
+    /// <summary>Notes which right sides are zero, which blocks are therefore copies, and the maps' present values.</summary>
+    /// <returns>A number that grows whenever a map changes.</returns>
+    public long CatchUp()
     {
+        foreach (ConstraintRow row in Constraints)
+            row.HasRightSide = VectorOps.MaxAbs(row.RightSide) != 0;
+        if (hasAnswers)
+            FindCopies();
         long versions = 0;
         foreach (LinearMap map in maps)
             versions += map.CatchUp();
+        return versions;
+    }
+
+    /// <summary>
+    /// Whether the entries listed for the user's maps are those of their products. A map that changed with no word is listed again.
+    /// </summary>
+    public bool AreListingsTrue(ref long version)
+    {
+        foreach (Link link in usersLinks)
+        {
+            Buffer<double> probe = Probe.Slice(0, link.Block.Size);
+            if (link.MatchesListing(probe))
+                continue;
+            link.Map!.Distrust();
+            version = CatchUp();
+            if (!link.MatchesListing(probe))
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Reserves what it takes to judge an answer that differs from the iterate.</summary>
+    public void ReserveAnswers(Workspace workspace)
+    {
+        hasAnswers = true;
+        foreach (Row row in Constraints.Concat<Row>(Terms))
+            row.ReserveAnswer(workspace);
+    }
+
+    /// <summary>Derives all else from the values, the multipliers and the data, any of which may have changed.</summary>
+    public void Restart()
+    {
+        long versions = CatchUp();
         foreach (Block block in Blocks)
         {
             foreach (Link link in block.Links)
@@ -100,7 +144,6 @@ internal sealed class BlockModel
         for (int i = 0; i < Constraints.Length; i++)
         {
             ConstraintRow row = Constraints[i];
-            row.HasRightSide = VectorOps.MaxAbs(row.RightSide) != 0;
             row.Weighting?.Renew();
             if (row.Sigma == 0)
                 row.Sigma = givenSigma ?? problem.Constraints[i].Sigma ?? NaturalSigma(row);
@@ -108,7 +151,7 @@ internal sealed class BlockModel
     }
 
     /// <summary>Pairs each free block with a proximable one that a constraint equates it with: a set if there is one, so that it holds.</summary>
-    public void FindCopies()
+    private void FindCopies()
     {
         foreach (Block block in Blocks)
         {
@@ -132,6 +175,7 @@ internal sealed class BlockModel
     public void Reset()
     {
         mapVersions = -1;
+        HasNewStart = false;
         foreach (Block block in Blocks)
             block.Value.Span.Clear();
         foreach (SmoothTerm term in Terms)

@@ -8,6 +8,7 @@ internal sealed class ConstraintRow : Row
     public ConstraintRow(Workspace workspace, Constraint constraint, Block[] blocks)
         : base(workspace, constraint.Left, blocks, keepsImages: true)
     {
+        Index = constraint.Index;
         RightSide = workspace.Reserve<double>(Size);
         Multiplier = workspace.Reserve<double>(Size);
         Residual = workspace.Reserve<double>(Size);
@@ -16,6 +17,8 @@ internal sealed class ConstraintRow : Row
         HasMap = Links.Any(link => link.Map is not null);
         constraint.RightSide.CopyTo(RightSide.Span);
     }
+
+    public int Index { get; }
 
     /// <summary>c.</summary>
     public Buffer<double> RightSide { get; }

@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Maps;
 
 namespace MgAdmm.Hpc.Mgadmm;
 
@@ -8,6 +9,8 @@ namespace MgAdmm.Hpc.Mgadmm;
 /// </summary>
 internal sealed class Link : ISymmetricOperator
 {
+    private const double ListingRounding = 1e-12;
+
     private readonly double coefficient;
     private readonly IdentityMap? identity;
     private readonly bool keepsImages;
@@ -34,6 +37,9 @@ internal sealed class Link : ISymmetricOperator
     public LinearMap? Map { get; }
 
     public double Factor => coefficient * (identity?.Scale ?? 1);
+
+    /// <summary>Whether the factor is one that is not zero and never changes.</summary>
+    public bool HasFixedFactor => identity is null && coefficient != 0;
 
     public double Weight => Row.Weight * Factor * Factor;
 
@@ -86,6 +92,21 @@ internal sealed class Link : ISymmetricOperator
         Elementwise.Multiply(probe.Slice(0, Block.Size), Block.Value, BlockScratch);
         Map!.Apply(BlockScratch, RowScratch);
         return Math.Abs(Factor) * Norms.L2(RowScratch);
+    }
+
+    /// <summary>Whether the map's listed entries give its product with the probe, up to rounding.</summary>
+    public bool MatchesListing(Buffer<double> probe)
+    {
+        Map!.Apply(probe, RowScratch);
+        MapEntries entries = Map.Entries;
+        for (int i = 0; i < Row.Size; i++)
+        {
+            double listed = SparseVectors.Dot(entries.ColumnsOf(i), entries.ValuesOf(i), probe);
+            if (!(Math.Abs(listed - RowScratch[i]) <= ListingRounding * Norms.L1(entries.ValuesOf(i))))
+                return false;
+        }
+
+        return true;
     }
 
     /// <summary>M·x at the block's answer, for a constraint.</summary>

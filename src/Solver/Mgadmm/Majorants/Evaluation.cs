@@ -29,6 +29,13 @@ internal sealed class Evaluation(Workspace workspace, SmoothTerm term)
 
     public void Compute(At place)
     {
+        ComputeArgument(place);
+        ComputeValue();
+        ComputeSlopes();
+    }
+
+    public void ComputeArgument(At place)
+    {
         var argument = new Combination(Argument);
         foreach (Link link in term.Links)
         {
@@ -43,8 +50,6 @@ internal sealed class Evaluation(Workspace workspace, SmoothTerm term)
         }
 
         argument.Flush();
-        ComputeValue();
-        ComputeSlopes();
     }
 
     /// <summary>Evaluates h at the argument as it stands, if that is finite. Where h is +∞, zero stands in for the gradient.</summary>

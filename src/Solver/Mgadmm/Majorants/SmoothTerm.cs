@@ -103,6 +103,15 @@ internal sealed class SmoothTerm : Row
             EvaluateTrial();
     }
 
+    /// <summary>The function at the blocks' answers. Its gradient is left in the trial's.</summary>
+    public double ValueAtAnswer()
+    {
+        Trial.ComputeArgument(Evaluation.At.Answers);
+        Trial.ComputeValue();
+        isTrialFresh = false;
+        return Trial.Value;
+    }
+
     /// <summary>Moves the blocks if the function is +∞ at their centres, as a barrier is at zero.</summary>
     public void EnterDomain()
     {

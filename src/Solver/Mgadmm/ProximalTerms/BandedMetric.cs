@@ -27,6 +27,8 @@ internal sealed class BandedMetric : Metric
         reduced = context.Workspace.Reserve<double>(rank);
     }
 
+    public override string Description => wide.Length > 0 ? "a banded factor with a correction of low rank" : "a banded factor";
+
     public override void Solve(ref Combination sum)
     {
         sum.Flush();

@@ -24,6 +24,8 @@ internal sealed class DenseMetric : Metric
         gram = new GramMatrix(context, block.Size);
     }
 
+    public override string Description => "a dense factor";
+
     public override void Solve(ref Combination sum)
     {
         sum.Flush();

@@ -5,6 +5,8 @@ internal sealed class DiagonalMetric(SolverContext context, Block block, BandedP
 {
     private readonly Buffer<double> inverse = band.Sum.Entries;
 
+    public override string Description => "a division";
+
     public override void Solve(ref Combination sum)
     {
         sum.Flush();

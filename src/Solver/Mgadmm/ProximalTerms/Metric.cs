@@ -12,6 +12,9 @@ internal abstract class Metric(SolverContext context, Block block)
     /// <summary>Whether S is zero, or at the level of rounding.</summary>
     public virtual bool IsExact => true;
 
+    /// <summary>What a free block's step is, in a few words.</summary>
+    public abstract string Description { get; }
+
     /// <summary>1/ω if D = ω·I, and 1 if D is factored.</summary>
     public virtual double StepSize => 1;
 

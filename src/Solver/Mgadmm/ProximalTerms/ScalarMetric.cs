@@ -12,9 +12,12 @@ internal sealed class ScalarMetric(SolverContext context, Block block) : Metric(
     private readonly int[] sharers = [.. block.Links.Select(link =>
         block.Function is null ? 1 : link.Row.Links.Count(other => other.Block.Function is not null && other.Block.IsY == block.IsY))];
 
-    public override bool IsExact { get; } = block.Variable.ProximalWeight is null && block.Links.All(link => link.Map is null);
+    public override bool IsExact { get; } = block.Variable.ProximalWeight is null
+        && block.Links.All(link => link.Map is null) && block.Links.Any(link => link.Row is not SmoothTerm { Function.Lipschitz: 0 });
 
     public override double StepSize => 1 / Mean;
+
+    public override string Description => IsExact ? "a division" : "a gradient step";
 
     public override void Solve(ref Combination sum)
     {

@@ -40,6 +40,22 @@ internal static class StepPlanner
             row.Weighting = isAuto ? CopyWeights.For(context.Workspace, row) : null;
     }
 
+    /// <summary>The steps in words, with no full stop.</summary>
+    public static string Describe(BlockModel model, Relaxation relaxation)
+    {
+        string Side(bool isY)
+        {
+            IEnumerable<string> steps = model.Blocks.Where(block => block.IsY == isY)
+                .CountBy(block => block.Function is null ? block.Metric.Description : $"the proximal map of {block.Function.Name}")
+                .Select(kind => kind.Value == 1 ? kind.Key : FormattableString.Invariant($"{kind.Key} ({kind.Value} blocks)"));
+            return string.Join(" and ", steps.DefaultIfEmpty("nothing"));
+        }
+
+        string method = relaxation.Method == SolveMethods.Baseline ? "The baseline ADMM" : "MGADMM";
+        string models = model.Terms.Any(term => term.Newton is not null) ? ", on Newton models of the losses" : "";
+        return $"{method} runs with {Side(isY: false)} for x, and {Side(isY: true)} for y{models}";
+    }
+
     private static void PlaceInSweep(Block block)
     {
         bool IsEarlier(Block other) => block.Function is null && (other.Function is not null || other.Variable.Index < block.Variable.Index);

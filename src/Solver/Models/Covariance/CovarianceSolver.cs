@@ -142,6 +142,8 @@ public sealed class CovarianceSolver : Solver
         return result;
     }
 
+    private protected override string Describe() => methods.Description;
+
     private protected override void ResetCore()
     {
         methods.Restart(Origin.Cold);

@@ -52,6 +52,13 @@ internal sealed class MethodSequence
 
     public AdmmIteration? Admm => admm;
 
+    public string Description => (first, admm) switch
+    {
+        (null, _) => "ADMM runs, with an eigendecomposition in each step.",
+        (_, null) => "Coordinate descent runs.",
+        _ => $"{(first is CoordinateDescent ? "Coordinate descent runs" : "Projected gradient steps run")}. If that gives up, ADMM takes over.",
+    };
+
     public void DataChanged() => isPrepared = false;
 
     /// <summary>The next solve starts from <paramref name="start"/>: from nothing, or from the answer as a guess.</summary>
