@@ -10,6 +10,20 @@ internal sealed unsafe class GrowingCholesky(Workspace workspace, int capacity)
 
     public void Clear() => Order = 0;
 
+    /// <summary>Clears it, and lends the room for the lower triangle of a matrix, to be factored in place.</summary>
+    public DenseView BeginAnew(int order)
+    {
+        Order = 0;
+        return l.Block(0, 0, order, order);
+    }
+
+    /// <summary>Takes that factor for its own.</summary>
+    public void CompleteAnew(int order)
+    {
+        for (Order = 0; Order < order; Order++)
+            inverseDiagonal[Order] = 1 / l[Order, Order];
+    }
+
     /// <summary>x = L⁻¹x.</summary>
     /// <returns>The squared length of the result.</returns>
     public double Forward(Buffer<double> x)

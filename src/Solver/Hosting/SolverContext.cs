@@ -8,34 +8,7 @@ internal sealed class SolverContext : ComputeContext
     public SolverContext(SolverOptions options, long memoryLimitBytes = long.MaxValue)
         : base(options, memoryLimitBytes) => Driver = new Driver(options, Stop);
 
-    private SolverContext(SolverContext parent)
-        : base(parent) => Driver = parent.Driver;
-
     public Driver Driver { get; }
-
-    /// <summary>Builds a method that the solver can do without. If it refuses, gives null or does not fit, its memory comes back.</summary>
-    public T? TryBuild<T>(Func<SolverContext, T?> build)
-        where T : class
-    {
-        var trial = new SolverContext(this);
-        try
-        {
-            if (build(trial) is { } built)
-            {
-                Workspace.Charge(trial.Workspace.ReservedBytes);
-                trial.Adopted = Adopted;
-                Adopted = trial;
-                return built;
-            }
-        }
-        catch (Exception refusal) when (refusal is InsufficientMemoryException or ArgumentException)
-        {
-            // The caller has another way.
-        }
-
-        trial.Dispose();
-        return null;
-    }
 
     /// <summary>
     /// Makes the solves stop together on all ranks. Each rank repeats the work on the variables, so all must have the same settings

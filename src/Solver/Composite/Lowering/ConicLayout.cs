@@ -22,12 +22,20 @@ internal sealed class ConicLayout : ConicTerm
         hasKink = new bool[columns];
         open = Plain;
         Placements = [.. operands.Select(operand => Place(workspace, operand))];
+        HasBounds = hasBounds.AsSpan().Contains(true);
+        HasKinks = hasKink.AsSpan().Contains(true);
         workspace.Charge(Plain.Bytes + InCones.Bytes + 16L * Hessian.Capacity);
     }
 
     public int Variables { get; private set; }
 
     public bool KeepsGroups { get; }
+
+    /// <summary>Whether any variable of the statement has bounds.</summary>
+    public bool HasBounds { get; }
+
+    /// <summary>Whether any variable of the statement has an ℓ1 term.</summary>
+    public bool HasKinks { get; }
 
     public Placement[] Placements { get; }
 

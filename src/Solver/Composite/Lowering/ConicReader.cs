@@ -1,3 +1,4 @@
+using MgAdmm.Hpc.Functions;
 using MgAdmm.Hpc.Mgadmm;
 
 namespace MgAdmm.Hpc.Planning;
@@ -7,8 +8,8 @@ internal sealed class ConicReader(Workspace workspace, Statement statement, Coni
 {
     private readonly Buffer<double> scratch = workspace.ReserveUncleared<double>(layout.Placements.Select(place => place.Operand.Size).DefaultIfEmpty().Max());
 
-    /// <summary>Sets all that <see cref="Statement.Settle"/> needs.</summary>
-    public void ReadAnswer(ReadOnlySpan<double> x, ReadOnlySpan<double> rowDuals, ReadOnlySpan<double> variableDuals)
+    /// <summary>Sets all that <see cref="Statement.Settle"/> needs. Groups that were kept have duals of their own, one for each variable.</summary>
+    public void ReadAnswer(ReadOnlySpan<double> x, ReadOnlySpan<double> rowDuals, ReadOnlySpan<double> variableDuals, ReadOnlySpan<double> groupDuals = default)
     {
         statement.SetPoint(x);
         foreach (Placement place in layout.Placements)
@@ -20,6 +21,8 @@ internal sealed class ConicReader(Workspace workspace, Statement statement, Coni
             GetForces(place, rowDuals, variableDuals, withKinks: true, forces);
             for (int i = 0; !place.IsOwn && i < place.Slopes.Length; i++)
                 forces[i] += place.Slopes[i] + (place.Bends.Length > 0 ? place.Bends[i] * place.Factor * x[place.Column(i)] : 0);
+            for (int i = 0; !groupDuals.IsEmpty && operand.Shape == FunctionShape.Groups && i < forces.Length; i++)
+                forces[i] += groupDuals[place.Column(i)] / place.Factor;
             if (place.IsOwn)
                 x.Slice(place.FirstOwn, operand.Size).CopyTo(operand.Holder!.Value);
             else if (operand.Holder is not null)
@@ -100,9 +103,13 @@ internal sealed class ConicReader(Workspace workspace, Statement statement, Coni
     /// <summary>The subgradient of an operand's rows, bounds and kinks. With variables of its own, their ties carry all of it.</summary>
     private void GetForces(Placement place, ReadOnlySpan<double> rowDuals, ReadOnlySpan<double> variableDuals, bool withKinks, Span<double> forces)
     {
-        forces.Clear();
-        bool hasKinks = withKinks && place.Calls.HasKinks;
-        for (int i = 0; !place.IsOwn && (hasKinks || place.HasBounds) && i < forces.Length; i++)
+        bool hasKinks = withKinks && place.Calls.HasKinks, hasDuals = !place.IsOwn && (hasKinks || place.HasBounds);
+        bool takesAll = hasDuals && place.Operand.IsRun && hasKinks == layout.HasKinks && place.HasBounds == layout.HasBounds;
+        if (takesAll)
+            Elementwise.Scale(1 / place.Factor, variableDuals.Slice(place.Column(0), forces.Length), forces);
+        else
+            forces.Clear();
+        for (int i = 0; hasDuals && !takesAll && i < forces.Length; i++)
         {
             int j = place.Column(i);
             double ofKink = withKinks && data.L1[j] > 0 ? KinkShare(j, variableDuals[j]) : 0;

@@ -56,10 +56,19 @@ internal sealed class RowRecipes
         }
     }
 
-    /// <summary>The converse for a start: a row that begins with an entry takes all the force on it.</summary>
+    /// <summary>The converse for a start, which is exact if the rows are orthogonal in the entries.</summary>
     public void GuessMultipliers(Range rows, ReadOnlySpan<double> forces, Span<double> multipliers)
     {
         for (int row = rows.Start.Value; row < rows.End.Value; row++)
-            multipliers[row] = this[row] is [(>= 0, 1)] or [(>= 0, 1), (< 0, -1)] ? forces[this[row][0].Index] : 0;
+        {
+            double sum = 0, squares = 0;
+            foreach ((int index, double factor) in this[row])
+            {
+                sum += index >= 0 ? factor * forces[index] : 0;
+                squares += index >= 0 ? factor * factor : 0;
+            }
+
+            multipliers[row] = squares > 0 ? sum / squares : 0;
+        }
     }
 }

@@ -80,10 +80,18 @@ internal sealed class ConicRoute : IRoute
     {
         if (!Suits(statement, context.Workspace.AvailableBytes))
             return null;
-        return context.TryBuild(trial =>
+        return context.Workspace.Try(() =>
         {
-            var route = new ConicRoute(trial, statement, statement.Model.CatchUp());
-            return route.core.HasNewtonSteps ? route : null;
+            try
+            {
+                var route = new ConicRoute(context, statement, statement.Model.CatchUp());
+                return route.core.HasNewtonSteps ? route : null;
+            }
+            catch (ArgumentException)
+            {
+                // Numbers that the parts allow may overflow on the way, or lie beyond a QP's limits.
+                return null;
+            }
         });
     }
 
@@ -114,6 +122,8 @@ internal sealed class ConicRoute : IRoute
         double objective = statement.Settle();
         return best with { Objective = objective + reader.ChangeAtArguments(answer.X) };
     }
+
+    public bool TryTighten() => false;
 
     public void Reset() => core.Reset();
 

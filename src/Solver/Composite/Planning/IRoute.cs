@@ -25,6 +25,10 @@ internal interface IRoute
     /// <returns>Its measures, with the objective of the problem as stated.</returns>
     Assessment Deliver(Assessment best);
 
+    /// <summary>Has the next solve go on to a more accurate answer, for a model whose own test is stricter.</summary>
+    /// <returns>False if it cannot.</returns>
+    bool TryTighten();
+
     /// <summary>Forgets all that earlier solves left behind.</summary>
     void Reset();
 }

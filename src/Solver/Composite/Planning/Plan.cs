@@ -4,14 +4,16 @@ using MgAdmm.Hpc.Mgadmm;
 namespace MgAdmm.Hpc.Planning;
 
 /// <summary>
-/// How a composite problem is solved, chosen once from its structure: by a route where one suits it, and by the general step where
-/// none does or that route gives up. The blocks and the constraints hold the point between them.
+/// How a composite problem is solved, chosen once from its structure: by the routes that suit it, and by the general step where
+/// none does or they give up. The blocks and the constraints hold the point between them.
 /// </summary>
 internal sealed class Plan
 {
+    private const int FewEntries = 100_000;
+
     private readonly CompositeModel owner;
     private readonly SolverContext context;
-    private readonly IRoute? route;
+    private readonly IRoute[] routes;
     private readonly CompositeIteration iteration;
 
     public Plan(CompositeModel owner, SolverContext context, Splitting problem, bool usesKktResiduals)
@@ -21,12 +23,7 @@ internal sealed class Plan
         Model = new BlockModel(context, problem);
         Proof = new Proof(context.Workspace, Model);
         var residuals = usesKktResiduals ? new KktResiduals(context.Workspace, Model, context.Options.Tolerance) : null;
-        if (context.Options.Algorithm == Algorithm.Auto && context.Ranks is null)
-        {
-            var statement = new Statement(Model, context.Options.Tolerance);
-            route = ConicRoute.TryCreate(context, statement);
-        }
-
+        routes = context.Options.Algorithm == Algorithm.Auto && context.Ranks is null ? Routes(new Statement(Model, context.Options.Tolerance)) : [];
         iteration = new CompositeIteration(owner, context, Model, residuals);
     }
 
@@ -34,22 +31,26 @@ internal sealed class Plan
 
     public Proof Proof { get; }
 
-    public string Description => route switch
+    public string Description
     {
-        null => $"{iteration.Description}.",
-        { HeadStart: > 0 } => $"{iteration.Description}, for up to {route.HeadStart} steps. {route.Description}.",
-        _ => $"{route.Description}. If that gives up: {iteration.Description}.",
-    };
+        get
+        {
+            string steps = string.Join(". If that gives up: ", routes.Select(route => route.Description).Append(iteration.Description));
+            return HeadStart > 0 ? FormattableString.Invariant($"{iteration.Description}, for {HeadStart} steps at most. Then: {steps}.") : $"{steps}.";
+        }
+    }
+
+    private int HeadStart => routes.Length > 0 ? routes[0].HeadStart : 0;
 
     public SolveResult Solve()
     {
         Proof.Drop();
-        SolveStatus status = route?.HeadStart > 0 ? RunSteps(route.HeadStart) : SolveStatus.Unsolved;
+        SolveStatus status = HeadStart > 0 ? RunSteps(HeadStart) : SolveStatus.Unsolved;
         double shift = 0;
-        if (route is not null && IsOpen(status))
+        for (int k = 0; k < routes.Length && IsOpen(status); k++)
         {
-            status = RunRoute(route);
-            shift = IsOpen(status) ? 0 : route.DiagonalShift;
+            status = RunRoute(routes[k]);
+            shift = IsOpen(status) ? 0 : routes[k].DiagonalShift;
         }
 
         if (IsOpen(status))
@@ -62,10 +63,20 @@ internal sealed class Plan
     public void Reset()
     {
         iteration.Reset();
-        route?.Reset();
+        foreach (IRoute route in routes)
+            route.Reset();
     }
 
     private static bool IsOpen(SolveStatus status) => status is SolveStatus.Unsolved or SolveStatus.NumericalError;
+
+    /// <summary>Working sets prove nothing, so a small problem with a linear cost, which may be unbounded, keeps the other route too.</summary>
+    private IRoute[] Routes(Statement statement)
+    {
+        IRoute? first = WorkingSetRoute.TryCreate(context, statement);
+        bool needsProofs = statement.Operands.Any(operand => operand.Function is LinearCost) && statement.Operands.Sum(operand => operand.EntryCount) <= FewEntries;
+        IRoute? second = first is null || needsProofs ? ConicRoute.TryCreate(context, statement) : null;
+        return [.. new[] { first, second }.OfType<IRoute>()];
+    }
 
     private SolveStatus RunSteps(int budget)
     {
@@ -81,7 +92,7 @@ internal sealed class Plan
             return SolveStatus.Unsolved;
         Assessment? earlier = driver.Best;
         driver.ReplaceBest(null);
-        SolveStatus status = route.Solve(mapVersion, Model.HasNewStart && route.HeadStart == 0, Proof);
+        SolveStatus status = route.Solve(mapVersion, Model.HasNewStart && HeadStart == 0, Proof);
         Model.HasNewStart = false;
         Assessment? found = driver.Best;
         driver.ReplaceBest(earlier);
@@ -92,6 +103,8 @@ internal sealed class Plan
             return status;
         if (judged == SolveStatus.NumericalError)
             Model.Reset();
+        if (judged == SolveStatus.Unsolved && status == SolveStatus.Solved && driver.Limit == SolveStatus.Unsolved && route.TryTighten())
+            return RunRoute(route);
         return IsOpen(judged) && driver.Limit != SolveStatus.Unsolved ? driver.Limit : judged;
     }
 

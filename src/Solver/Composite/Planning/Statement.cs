@@ -67,11 +67,11 @@ internal sealed class Statement
 
     public int ColumnOf(Block kept) => columns[kept.Variable.Index];
 
-    /// <summary>Copies the blocks' values to the vector. A plain copy speaks for its block.</summary>
+    /// <summary>Copies the blocks' values to the vector. A plain copy speaks for its block, unless it was left at zero.</summary>
     public void GetPoint(Span<double> x)
     {
         foreach (Block block in Kept)
-            block.Answer.Span.CopyTo(x[ColumnOf(block)..]);
+            (VectorOps.MaxAbs(block.Answer) > 0 ? block.Answer : block.Value).Span.CopyTo(x[ColumnOf(block)..]);
     }
 
     /// <summary>

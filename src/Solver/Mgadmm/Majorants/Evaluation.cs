@@ -69,13 +69,6 @@ internal sealed class Evaluation(Workspace workspace, SmoothTerm term)
             link.Map?.ApplyTransposed(Gradient, Slope(link));
     }
 
-    /// <summary>h(u) − h(v) − ⟨∇h(v), u − v⟩, where this is u. Where that would cancel, it is the trapezoid rule on the gradients.</summary>
-    public double ExcessOver(Evaluation tangent)
-    {
-        if (!double.IsFinite(Value))
-            return Value;
-        double before = Norms.SlopeAlong(tangent.Gradient, tangent.Argument, Argument);
-        double excess = Value - tangent.Value - before;
-        return Math.Abs(excess) > 1e-10 * Math.Abs(Value) ? excess : (Norms.SlopeAlong(Gradient, tangent.Argument, Argument) - before) / 2;
-    }
+    /// <summary>h(u) − h(v) − ⟨∇h(v), u − v⟩, where this is u.</summary>
+    public double ExcessOver(Evaluation tangent) => Functions.Tangents.Excess(tangent.Value, tangent.Gradient, tangent.Argument, Value, Gradient, Argument);
 }

@@ -75,7 +75,7 @@ internal sealed class NewtonModel(Workspace workspace, SmoothTerm term, int? sam
     public void Renew()
     {
         term.EvaluateCentre();
-        term.Function.TryGetCurvature(term.Centre.Argument, candidate);
+        term.GetCurvature(term.Centre.Argument, term.Centre.Gradient, candidate);
         double largest = term.Function.Lipschitz ?? VectorOps.MaxAbs(candidate);
         double floor = damping * (largest > 0 ? largest : 1), change = 0, total = 0;
         for (int i = 0; i < candidate.Length; i++)

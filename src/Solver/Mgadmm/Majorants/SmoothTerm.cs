@@ -9,6 +9,8 @@ internal sealed class SmoothTerm : Row
     private readonly double[] startLevels = [0.5, -0.5, 1e-3, 1e3];
 
     private Evaluation? atCopies;
+    private DifferencedCurvature? differenced;
+    private bool? hasCurvature;
     private bool hasCopies;
     private bool isCentreFresh;
     private bool isTrialFresh;
@@ -52,6 +54,27 @@ internal sealed class SmoothTerm : Row
     public override double Weight => Newton is null && Hessian is null ? Curvature : 1;
 
     public override Buffer<double> Weights => Newton?.Weights ?? default;
+
+    /// <summary>Whether it is a sum over entries with second derivatives to be had. Ask during set-up: it spoils both evaluations.</summary>
+    public bool FindCurvature(Workspace workspace)
+    {
+        if (hasCurvature is { } known)
+            return known;
+        Centre.Argument.Span.Clear();
+        hasCurvature = Function.TryGetCurvature(Centre.Argument, Trial.Gradient);
+        if (!hasCurvature.Value && !Function.IsBuiltIn && DifferencedCurvature.IsSeparable(Centre, Trial))
+            differenced = new DifferencedCurvature(workspace, Function);
+        return (hasCurvature |= differenced is not null).Value;
+    }
+
+    /// <summary>Those second derivatives, at a point with this gradient.</summary>
+    public void GetCurvature(ReadOnlySpan<double> argument, ReadOnlySpan<double> gradient, Span<double> curvature)
+    {
+        if (differenced is null)
+            Function.TryGetCurvature(argument, curvature);
+        else
+            differenced.Get(argument, gradient, curvature);
+    }
 
     public override void AddGradient(ref Combination sum, double scale, Link link)
     {

@@ -75,6 +75,7 @@ internal static class StepPlanner
     /// <summary>The cheapest factor of the block's Hessian, or null if it is a multiple of I or none is affordable.</summary>
     private static Metric? Factored(SolverContext context, Block block, bool isAuto)
     {
+        bool HasCurvature(SmoothTerm term) => term.FindCurvature(context.Workspace);
         SmoothTerm[] terms = TermsOf(block);
         bool allowsNewton = isAuto && !Neighbours(block).Any()
             && terms.All(term => term.Function.IsSpherical || HessianOf(term.Links[0]) is not null || HasCurvature(term));
@@ -137,6 +138,4 @@ internal static class StepPlanner
         bool isTall = map.Rows / map.Columns >= 2 * RowsPerColumn, isDense = map.Cost > (long)map.Rows * map.Columns / 2;
         return isTall && isDense ? RowsPerColumn * map.Columns : null;
     }
-
-    private static bool HasCurvature(SmoothTerm term) => term.Function.TryGetCurvature(term.Centre.Argument, term.Trial.Gradient);
 }
