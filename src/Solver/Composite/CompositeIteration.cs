@@ -96,6 +96,14 @@ internal sealed class CompositeIteration : IIteration
 
     public void Keep() => owner.Keep();
 
+    /// <summary>The dual residual of a point that was settled in the blocks, or zero for a model that judges by itself.</summary>
+    public double MeasureStationarity()
+    {
+        model.Restart();
+        residuals?.Restart();
+        return residuals?.Measure(step: 0, required: true).DualResidual ?? 0;
+    }
+
     /// <summary>The objective at the iterate, for a model that judges by itself.</summary>
     private Optimality Unmeasured()
     {

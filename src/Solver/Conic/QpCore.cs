@@ -13,7 +13,7 @@ internal sealed class QpCore
     public QpCore(QpModel model, SolverContext context)
     {
         this.model = model;
-        strategy = new QpStrategy(model.Qp, model.System, model.Judge, context);
+        strategy = new QpStrategy(model.Qp, model.System, model.Judge, context, model.Regression);
         driver = context.Driver;
         if (model.Qp.Ranks is { } ranks)
             SpreadQp.Agree(model.Qp, ranks);
@@ -31,6 +31,15 @@ internal sealed class QpCore
     /// <summary>Its kind, its size and its methods, with no article and no full stop.</summary>
     public string Description => FormattableString.Invariant(
         $"{(model.Qp.Cones is null ? "quadratic" : "cone")} program of {Variables} variables and {Rows} rows, for {strategy.Methods.Description}");
+
+    /// <summary>The largest of the variables' scales over the least.</summary>
+    public double SpreadOfUnits()
+    {
+        double largest = VectorOps.MaxAbs(model.Qp.Scale.Span[..Variables]), least = largest;
+        foreach (double scale in model.Qp.Scale.Span[..Variables])
+            least = Math.Min(least, scale);
+        return largest / least;
+    }
 
     public void UpdateConstant(double constant)
     {

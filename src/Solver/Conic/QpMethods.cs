@@ -28,6 +28,7 @@ internal sealed class QpMethods
     private readonly QpJudge judge;
     private readonly Driver driver;
     private readonly SolverOptions options;
+    private readonly SoftRegression? regression;
     private readonly LinearisedAdmm? linearised;
     private readonly FactoredAdmm? factored;
     private readonly DualActiveSet? activeSet;
@@ -39,11 +40,12 @@ internal sealed class QpMethods
     /// <summary>Whether sparse Newton steps failed after the last update, as they then mostly do after the next.</summary>
     private bool newtonHasFailed;
 
-    public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
+    public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context, SoftRegression? regression)
     {
         this.qp = qp;
         this.system = system;
         this.judge = judge;
+        this.regression = regression;
         driver = context.Driver;
         options = context.Options;
         if (system is null || options.StoppingRule == StoppingRule.Paper)
@@ -89,13 +91,14 @@ internal sealed class QpMethods
             string admm = options.Algorithm == Algorithm.Baseline ? "the baseline ADMM" : "MGADMM";
             string?[] names =
             [
+                regression?.Description,
                 activeSet is null ? null : "an active set",
                 linearised is null && factored is null ? null : admm,
                 system is DenseKkt && newton is not null ? "Newton steps" : null,
                 interior is null ? null : "an interior point",
             ];
             string factor = interior is null && factored is null ? "no" : system is DenseKkt ? "a dense" : "a sparse";
-            return $"{string.Join(", then ", names.OfType<string>())}, with {factor} factor";
+            return $"{string.Join("; then ", names.OfType<string>())}, with {factor} factor";
         }
     }
 
@@ -109,6 +112,8 @@ internal sealed class QpMethods
     public SolveStatus RunShortcuts(bool warm)
     {
         SolveStatus status = SolveStatus.Unsolved;
+        if (regression?.TryStart(warm) == true)
+            status = driver.Run(regression);
         if (activeSet?.TryStart(mayBeSolved: warm && !qp.HasChanged) == true)
             status = driver.Run(activeSet, ActiveSetSteps + ActiveSetStepsPerVariable * qp.Variables);
         if (!IsOpen(status) || !warm || newton is null)

@@ -21,6 +21,12 @@ internal sealed class QpModel
         bool dense = context.Ranks is null
             ? coneRows == 0 && IsBetterDense(problem, workspace.AvailableBytes)
             : SpreadQp.IsBetterDense(problem, context.Ranks, workspace.AvailableBytes);
+
+        // A large regression that is not better dense does without a factor: planning one would cost more than a solve.
+        bool isRegression = coneRows == 0 && SoftRegression.Fits(problem, context);
+        bool needsNoFactor = isRegression && !dense && problem.A.Values.Length > SoftRegression.FewEntries;
+        bool isKeptDense = needsNoFactor && problem.A.Layout == MatrixLayout.Dense && problem.P.Rows == 0;
+        dense |= isKeptDense;
         p = new MatrixSource(problem.P, "P", n, dense, problem.PIsTriangle, context);
         a = new MatrixSource(problem.A, "A", n, dense, isTriangle: false, context);
         Qp = new ScaledQp(p.Matrix, a.Matrix, context, coneRows) { Constant = problem.Constant };
@@ -30,7 +36,10 @@ internal sealed class QpModel
         keepUnits = context.Options.StoppingRule == StoppingRule.Paper;
         earlierP = workspace.ReserveUncleared<double>(p.Matrix.Values.Length);
         Judge = new QpJudge(Qp, context);
-        if (Qp.Cones is not null)
+        Regression = isRegression ? SoftRegression.TryCreate(problem, Qp, Judge, context) : null;
+        if (isKeptDense || (needsNoFactor && Regression is not null))
+            System = null;
+        else if (Qp.Cones is not null)
             System = ConePlanner.CreateSystem(Qp, Qp.Cones, context, mostOperations);
         else if (context.Ranks is not null)
             System = SpreadQp.CreateSystem(Qp, context.Ranks, context);
@@ -52,6 +61,8 @@ internal sealed class QpModel
     public ScaledQp Qp { get; }
 
     public QpJudge Judge { get; }
+
+    public SoftRegression? Regression { get; }
 
     /// <summary>Null if a factor would not fit the memory limit, or take too many operations.</summary>
     public KktSystem? System { get; }

@@ -23,7 +23,7 @@ internal sealed class QpStrategy
     /// <summary>Null if there is no memory to spare for it.</summary>
     private readonly Reduction? reduction;
 
-    public QpStrategy(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
+    public QpStrategy(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context, SoftRegression? regression)
     {
         this.qp = qp;
         this.judge = judge;
@@ -33,7 +33,7 @@ internal sealed class QpStrategy
         linearParts = qp.Ranks is not null ? null : new LinearParts(qp, context.Workspace);
         savedQ = qp.NewOverVariables();
         scratch = qp.NewUncleared();
-        methods = new QpMethods(qp, system, judge, context);
+        methods = new QpMethods(qp, system, judge, context, regression);
         if (!qp.Any(Reduction.Bytes(qp) > context.Workspace.AvailableBytes))
             reduction = new Reduction(qp, context.Workspace, options.Tolerance);
     }

@@ -24,6 +24,8 @@ internal struct Member
     /// <summary>The magnitudes of the terms in its gradient that do not depend on the point.</summary>
     public readonly double OwnSize => L1 + GroupWeight + Math.Abs(Cost);
 
+    public readonly bool IsInGroup => Length > 1 || GroupWeight > 0;
+
     public readonly bool CanRest => Lower == 0 || Upper == 0 || (L1 > 0 && Centre == 0 && Lower < 0 && Upper > 0);
 
     /// <summary>How far minus a slope lies beyond the subgradients of the kink and the bounds at x. It is negative within them.</summary>

@@ -60,7 +60,7 @@ internal sealed class ModelDescent(ComputeContext context, WorkingSet set, SetMo
         for (int k = 0; k < members.Length; k += members[k].Length)
         {
             ref Member member = ref members[k];
-            if (member.GroupWeight > 0)
+            if (member.IsInGroup)
             {
                 worst = Math.Max(worst, StepGroup(k, member.Length));
                 continue;

@@ -140,7 +140,7 @@ internal sealed class WorkingSet
             double squares = 0;
             for (int k = first; k < first + head.Length; k++)
                 squares += values[k] != 0 ? double.PositiveInfinity : Math.Pow(members[k].Residual(0, gradient[k] + members[k].Cost), 2);
-            double excess = head.GroupWeight > 0 ? Math.Sqrt(squares) - head.GroupWeight : Math.Max(head.Excess(0, gradient[first] + head.Cost), squares > 0 ? 0 : double.MinValue);
+            double excess = head.IsInGroup ? Math.Sqrt(squares) - head.GroupWeight : Math.Max(head.Excess(0, gradient[first] + head.Cost), squares > 0 ? 0 : double.MinValue);
             for (int k = first; k < first + head.Length && excess >= -Near * head.OwnSize; k++)
                 kept[count++] = k;
         }
@@ -196,7 +196,7 @@ internal sealed class WorkingSet
     private Member Read(int j)
     {
         int g = groupOf[j];
-        return g < 0 || terms.GroupWeights[g] == 0 ? terms[j] with { Length = 1 } : terms[j] with { Length = terms.Groups[g].Length, GroupWeight = terms.GroupWeights[g] };
+        return g < 0 ? terms[j] with { Length = 1 } : terms[j] with { Length = terms.Groups[g].Length, GroupWeight = terms.GroupWeights[g] };
     }
 
     private bool TryAdd(int j)

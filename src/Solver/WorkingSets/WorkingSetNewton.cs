@@ -9,8 +9,8 @@ internal sealed class WorkingSetNewton
     /// <summary>A dense set has room for so many variables for each row, and never for more than the largest factor.</summary>
     private const int MembersPerRow = 3, LargestFactor = 4000;
 
-    /// <summary>A sparse A whose rows span fewer columns has a cheap factor, and is often too ill-conditioned for sweeps.</summary>
-    public const int WidestBand = 200;
+    /// <summary>The most columns that a row of a banded A spans.</summary>
+    private const int WidestBand = 200;
 
     private const int MostNewtonSteps = 30, MostIdleSteps = 4;
 
@@ -66,6 +66,15 @@ internal sealed class WorkingSetNewton
     public Buffer<double> Slopes => loss.Slopes;
 
     public double LossValue => loss.Value;
+
+    /// <summary>Such an A has a cheap factor, and is often too ill-conditioned for sweeps.</summary>
+    public static bool IsBanded(IRegression data)
+    {
+        bool isBanded = !data.IsDense;
+        for (int i = 0; isBanded && i < data.Rows; i++)
+            isBanded = data.ColumnsOf(i) is not [int least, .., int most] || most - least < Math.Min(WidestBand, data.Columns / 4);
+        return isBanded;
+    }
 
     /// <returns>Null if the variables that cannot rest, or the memory, leave no room for a set.</returns>
     public static WorkingSetNewton? TryCreate(ComputeContext context, IRegression data, VariableTerms terms)

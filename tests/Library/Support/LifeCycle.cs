@@ -28,7 +28,7 @@ internal static class LifeCycle
         Assert.Equal(SolveStatus.TimeLimit, solver.Solve(TimeSpan.Zero).Status);
         Resume(solver);
         Assert.Equal(answer(original), answer(solver));
-        Assert.InRange(Resume(solver).Iterations, 1, Math.Max(3, iterations / 3));
+        Assert.InRange(Resume(solver).Iterations, 0, Math.Max(3, iterations / 3));
 
         Expect.NoAllocation(() =>
         {

@@ -91,7 +91,7 @@ public sealed class CompositeExampleTests
         problem.AddConstraint(new MatrixMap(MatrixSpan.Dense(b.Length, 2, a)) * x, b);
         problem.AddPenalty(new Box(2, 0, Infinity), x);
         using var solver = new CompositeSolver(problem);
-        Assert.Contains(solver.Solve().Status, (SolveStatus[])[SolveStatus.IterationLimit, SolveStatus.NumericalError]);
+        Assert.Equal(b.Length == 2 ? SolveStatus.Infeasible : SolveStatus.Unbounded, solver.Solve().Status);
     }
 
     /// <summary>Two flat stretches each move towards the other by λ over their length. At any limit the objective is that of x.</summary>

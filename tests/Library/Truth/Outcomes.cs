@@ -30,11 +30,15 @@ internal sealed class Outcomes
             givenUp[kind] = givenUp.GetValueOrDefault(kind) + 1;
     }
 
-    /// <summary>Records a solve of a problem that has no feasible point or no minimum.</summary>
+    /// <summary>Records a solve of a problem that is of the kind "infeasible" or "unbounded". A proof of that counts as solved.</summary>
     public void AddUnsolvable(string kind, int seed, SolveResult result)
     {
-        if (result.Status == SolveStatus.Solved)
-            faults.Add($"{kind}, seed {seed}: Solved in {result.Iterations}, but it has no solution");
+        count++;
+        bool isProved = result.Status is SolveStatus.Infeasible or SolveStatus.Unbounded;
+        if (result.Status == SolveStatus.Solved || (isProved && !result.Status.ToString().Equals(kind, StringComparison.OrdinalIgnoreCase)))
+            faults.Add($"{kind}, seed {seed}: {result.Status} in {result.Iterations}");
+        if (!isProved)
+            givenUp[kind] = givenUp.GetValueOrDefault(kind) + 1;
     }
 
     public void Require(double solvedShare)

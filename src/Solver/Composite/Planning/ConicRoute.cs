@@ -21,6 +21,9 @@ internal sealed class ConicRoute : IRoute
     /// <summary>A factorization may take this many operations, or so many for each entry: some twenty then cost as much as the general steps.</summary>
     private const double AlwaysAffordable = 2e9, OperationsPerEntry = 20_000;
 
+    /// <summary>Variables whose units differ by at most this factor are all held by the QP's judge.</summary>
+    private const double WidestSpread = 1e3;
+
     /// <summary>The lowering and the solver hold about so many bytes for each entry of a map.</summary>
     private const int BytesPerEntry = 80;
 
@@ -32,6 +35,7 @@ internal sealed class ConicRoute : IRoute
     private readonly ConicMatrices matrices;
     private readonly QpCore core;
     private readonly Buffer<double> overVariables, overRows;
+    private readonly bool hasSquares;
     private long loadedVersion;
 
     private ConicRoute(SolverContext context, Statement statement, long mapVersion)
@@ -40,6 +44,7 @@ internal sealed class ConicRoute : IRoute
         this.statement = statement;
         loadedVersion = mapVersion;
         layout = new ConicLayout(workspace, statement.Columns, statement.Operands);
+        hasSquares = layout.Placements.Any(place => place.Calls.HasSquares || place.Operand is { Term: not null, Shape: FunctionShape.Quadratic });
         data = new ConicVectors(workspace, layout);
         writer = new ConicWriter(layout, data, statement.Columns);
         reader = new ConicReader(workspace, statement, layout, data);
@@ -66,6 +71,7 @@ internal sealed class ConicRoute : IRoute
         double mostOperations = Math.Max(AlwaysAffordable, OperationsPerEntry * (matrices.Rows.Count + (double)layout.Hessian.Count));
         core = new QpCore(new QpModel(problem, context, CollectionsMarshal.AsSpan(layout.Cones), data.Offset, mostOperations), context);
         data.Accept();
+        NoteUnits();
         HeadStart = statement.Operands.Any(operand => operand.Shape == FunctionShape.Exponential) ? ExponentialHeadStart : 0;
     }
 
@@ -74,6 +80,8 @@ internal sealed class ConicRoute : IRoute
     public int HeadStart { get; }
 
     public double DiagonalShift { get; private set; }
+
+    public bool MayOverlookVariables { get; private set; }
 
     /// <summary>The route, or null if the parts do not allow it or its factors do not pay.</summary>
     public static ConicRoute? TryCreate(SolverContext context, Statement statement)
@@ -148,6 +156,9 @@ internal sealed class ConicRoute : IRoute
         return variables <= Math.Max(FewVariables, VariablesPerOrder * order);
     }
 
+    /// <summary>A QP's judge gives all variables one floor in its scaled units. A square that is faint in those can hide under it.</summary>
+    private void NoteUnits() => MayOverlookVariables = hasSquares && core.SpreadOfUnits() > WidestSpread;
+
     private void ReadContradiction(ReadOnlySpan<double> rowWeights, Proof proof)
     {
         overVariables.Span.Clear();
@@ -182,7 +193,11 @@ internal sealed class ConicRoute : IRoute
         if (data.HasChanged(data.Bounds))
             core.UpdateBounds(data.Lower, data.Upper);
         if (haveMapsChanged || data.HasChanged(data.Diagonal))
+        {
             core.UpdateMatrices(matrices.Hessian(data.Diagonal).Values, matrices.Rows.AsMatrix().Values);
+            NoteUnits();
+        }
+
         if (data.HasChanged(data.Q))
             core.UpdateQ(data.Q);
         if (data.HasChanged(data.Kinks))

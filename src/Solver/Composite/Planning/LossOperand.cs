@@ -35,8 +35,6 @@ internal sealed class LossOperand : IRegression
 
     public bool IsQuadratic => term.Function.IsSpherical;
 
-    public bool IsBanded => !IsDense && entries.RowSpan() < Math.Min(WorkingSetNewton.WidestBand, Columns / 4);
-
     /// <summary>Takes the maps' present values.</summary>
     public void CatchUp()
     {

@@ -98,7 +98,10 @@ internal sealed class Plan
         driver.ReplaceBest(earlier);
         if (found is null)
             return status == SolveStatus.Solved ? SolveStatus.Unsolved : status;
-        SolveStatus judged = Offer(route.Deliver(found.Value), isSolved: status == SolveStatus.Solved);
+        Assessment point = route.Deliver(found.Value);
+        if (status == SolveStatus.Solved && route.MayOverlookVariables)
+            point = point with { Dual = Math.Max(point.Dual, iteration.MeasureStationarity()) };
+        SolveStatus judged = Offer(point, isSolved: status == SolveStatus.Solved);
         if (status is SolveStatus.Infeasible or SolveStatus.Unbounded)
             return status;
         if (judged == SolveStatus.NumericalError)

@@ -1,5 +1,6 @@
 using MgAdmm.Hpc.Composite;
 using MgAdmm.Hpc.Functions;
+using MgAdmm.Hpc.Mgadmm;
 using MgAdmm.Hpc.WorkingSets;
 
 namespace MgAdmm.Hpc.Planning;
@@ -56,7 +57,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
         writer.Write();
         data.Accept();
         bool areGroupsApart = terms.Groups.SelectMany(group => group).Distinct().Count() == terms.Groups.Sum(group => group.Length);
-        bool hasCheapFactor = loss.IsBanded && lossOperand.Shape <= FunctionShape.Quadratic;
+        bool hasCheapFactor = WorkingSetNewton.IsBanded(loss) && lossOperand.Shape <= FunctionShape.Quadratic;
         if (layout.Plain.Count == 0 && areGroupsApart && terms.AreGroupsConical() && !hasCheapFactor)
             method = WorkingSetNewton.TryCreate(context, loss, terms);
     }
@@ -66,6 +67,8 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
     public int HeadStart => 0;
 
     public double DiagonalShift => 0;
+
+    public bool MayOverlookVariables => false;
 
     SolveMethods IIteration.Method => method!.Method;
 

@@ -7,6 +7,11 @@ internal readonly struct MatrixRow(Buffer<double> values, Buffer<int> columns)
 {
     public readonly int Length = values.Length;
 
+    public Buffer<double> Values => values;
+
+    /// <summary>Empty for a dense row.</summary>
+    public Buffer<int> Columns => columns;
+
     public bool IsZero => Length == 0 || (values[0] == 0 && VectorOps.MaxAbs(values) == 0);
 
     [MethodImpl(Jit.Inline)]
