@@ -44,6 +44,15 @@ internal static unsafe class Norms
             return Simd.Sum(gradient.Length, new Slope(g, start, end));
     }
 
+    /// <summary>The largest entry over the least that is positive, where none is negative. With no such entry it is NaN.</summary>
+    public static double Spread(ReadOnlySpan<double> x)
+    {
+        double largest = VectorOps.MaxAbs(x), least = largest;
+        foreach (double entry in x)
+            least = entry > 0 && entry < least ? entry : least;
+        return largest / least;
+    }
+
     public static int CountNonzeros(ReadOnlySpan<double> x)
     {
         fixed (double* start = x)

@@ -32,13 +32,11 @@ internal sealed class QpCore
     public string Description => FormattableString.Invariant(
         $"{(model.Qp.Cones is null ? "quadratic" : "cone")} program of {Variables} variables and {Rows} rows, for {strategy.Methods.Description}");
 
-    /// <summary>The largest of the variables' scales over the least.</summary>
+    /// <summary>How widely the variables' units differ, times how widely those of the soft rows' weights do.</summary>
     public double SpreadOfUnits()
     {
-        double largest = VectorOps.MaxAbs(model.Qp.Scale.Span[..Variables]), least = largest;
-        foreach (double scale in model.Qp.Scale.Span[..Variables])
-            least = Math.Min(least, scale);
-        return largest / least;
+        ScaledQp qp = model.Qp;
+        return Norms.Spread(qp.Scale.Span[..Variables]) * (qp.HasSoft ? Math.Sqrt(Norms.Spread(qp.RowsOf(qp.Terms.SoftWeight))) : 1);
     }
 
     public void UpdateConstant(double constant)

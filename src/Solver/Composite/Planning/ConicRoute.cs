@@ -193,11 +193,7 @@ internal sealed class ConicRoute : IRoute
         if (data.HasChanged(data.Bounds))
             core.UpdateBounds(data.Lower, data.Upper);
         if (haveMapsChanged || data.HasChanged(data.Diagonal))
-        {
             core.UpdateMatrices(matrices.Hessian(data.Diagonal).Values, matrices.Rows.AsMatrix().Values);
-            NoteUnits();
-        }
-
         if (data.HasChanged(data.Q))
             core.UpdateQ(data.Q);
         if (data.HasChanged(data.Kinks))
@@ -209,5 +205,7 @@ internal sealed class ConicRoute : IRoute
         if (data.HasChanged(data.Offset))
             core.UpdateOffset(data.Offset);
         core.UpdateConstant(data.Constant);
+        if (haveMapsChanged || data.HasChanged(data.Diagonal) || data.HasChanged(data.SoftWeights))
+            NoteUnits();
     }
 }

@@ -62,10 +62,8 @@ internal sealed class CopyWeights
             link.Map!.AddMagnitudes(transpose: true, link.RowScratch, roots, probes);
         }
 
-        double largest = VectorOps.MaxAbs(roots), least = largest, typical = Median.OfMagnitudes(roots);
-        foreach (double size in roots.Span)
-            least = size > 0 ? Math.Min(least, size) : least;
-        isUsed = largest > WidestSpread * least;
+        double typical = Median.OfMagnitudes(roots);
+        isUsed = Norms.Spread(roots) > WidestSpread;
         foreach (ref double size in roots.Span)
             size = size > 0 ? size / typical : 1;
         Elementwise.Multiply(roots, roots, values);
