@@ -13,14 +13,14 @@ internal sealed unsafe class TridiagonalRoot(Workspace workspace, int largestOrd
     /// <summary>The errors are a few roundings of ‖T‖, and the least eigenvalue of the result can be 1/(2‖T‖).</summary>
     public const double LargestNorm = 1000;
 
-    // The quadrature's relative error is 4·exp(−π²/step).
+    // The quadrature's relative error is 4·exp(−π²/step), so twice the step leaves half the digits.
     private const double LongestStep = 0.255;
 
-    private const double Negligible = 1e-17;
+    private const double Negligible = 1e-17, RoughlyNegligible = 1e-9;
 
     private readonly Buffer<Complex> pivots = workspace.Reserve<Complex>(largestOrder);
-    private readonly Buffer<double> real = workspace.Reserve<double>(Householder.Padded(largestOrder));
-    private readonly Buffer<double> imaginary = workspace.Reserve<double>(Householder.Padded(largestOrder));
+    private readonly Buffer<double> real = workspace.Reserve<double>(CacheLine<double>.Padded(largestOrder));
+    private readonly Buffer<double> imaginary = workspace.Reserve<double>(CacheLine<double>.Padded(largestOrder));
 
     /// <summary>The entries farther than this from the diagonal are zero.</summary>
     public int Bandwidth { get; private set; }
@@ -36,11 +36,11 @@ internal sealed unsafe class TridiagonalRoot(Workspace workspace, int largestOrd
 
     /// <summary>Writes factor·(T + √(T² + I)) into the lower triangle. The entries below T's diagonal end with a zero.</summary>
     /// <returns>log det(T + √(T² + I)), or NaN if stopped.</returns>
-    public double Compute(Buffer<double> d, Buffer<double> e, double factor, DenseView result, StopSignal? stop)
+    public double Compute(Buffer<double> d, Buffer<double> e, double factor, DenseView result, bool isRough, StopSignal? stop)
     {
         double norm = Math.Max(1, Norm(d, e)), complement = 1 / Math.Sqrt(1 + norm * norm), quarterPeriod = QuarterPeriod(complement);
-        int nodes = (int)Math.Ceiling(quarterPeriod / LongestStep);
-        double step = quarterPeriod / nodes, weights = 0, logDet = 0;
+        int nodes = (int)Math.Ceiling(quarterPeriod / (isRough ? 2 * LongestStep : LongestStep));
+        double step = quarterPeriod / nodes, weights = 0, logDet = 0, negligible = factor * norm * (isRough ? RoughlyNegligible : Negligible);
         for (int j = 0; j < d.Length; j++)
             result.Column(j).Span.Clear();
         Bandwidth = 1;
@@ -56,7 +56,7 @@ internal sealed unsafe class TridiagonalRoot(Workspace workspace, int largestOrd
             logDet += weight / c * Factor(d, e, c);
 
             // An entry that is dropped could have grown by at most 1 + ‖T‖²/c² in later columns.
-            var inverse = new Inverse(this, d, e, c, -factor * weight * s * s / c, factor * Negligible * norm / (1 + norm * norm / (c * c)), result);
+            var inverse = new Inverse(this, d, e, c, -factor * weight * s * s / c, negligible / (1 + norm * norm / (c * c)), result);
             Simd.Run<Inverse, double>(ref inverse);
         }
 

@@ -3,14 +3,14 @@ using System.Diagnostics;
 namespace MgAdmm.Hpc.Functions;
 
 /// <summary>The eigendecomposition behind the proximal maps of functions of matrices.</summary>
-internal sealed class Spectrum(SolverContext context, int order)
+internal sealed class Spectrum(SolverContext context, int order, bool mayBeRough = false)
 {
     /// <summary>A diagonal entry, against the norm, below which the norm's rounding would be over 1e-12 of it.</summary>
     private const double SmallRow = 1e-3;
 
     private static long ticks;
 
-    private readonly SymmetricEigen eigen = new(context.Workspace, context.Algebra, order);
+    private readonly SymmetricEigen eigen = new(context.Workspace, context.Algebra, order, mayBeRough);
 
     /// <summary>The time that the process has spent in decompositions, in stopwatch ticks. Only benchmarks read it.</summary>
     public static long Ticks => Interlocked.Read(ref ticks);
@@ -75,10 +75,10 @@ internal sealed class Spectrum(SolverContext context, int order)
     /// in the cone and has a row too small for that, it is composed from the positive part, which is semidefinite row by row.
     /// </summary>
     /// <returns>The rank, or null if it failed.</returns>
-    public int? Project(DenseView matrix, bool isTrusted)
+    public int? Project(DenseView matrix, bool isTrusted, bool isRough = false)
     {
         using var timer = new SpectralTimer();
-        if (!eigen.FindValues(matrix, Vectors, Values, context.Stop))
+        if (!eigen.FindValues(matrix, Vectors, Values, context.Stop, isRough))
             return null;
         int rank = CountAbove(0);
         if (2 * rank > order)

@@ -19,7 +19,7 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
     private readonly Buffer<double> z = workspace.Reserve<double>(largestOrder);
     private readonly Buffer<double> merged = workspace.Reserve<double>(largestOrder);
     private readonly Buffer<double> panel =
-        workspace.ReserveUncleared<double>((long)Householder.Stride(largestOrder) * Math.Min(PanelWidth, largestOrder));
+        workspace.ReserveUncleared<double>((long)CacheLine<double>.Stride(largestOrder) * Math.Min(PanelWidth, largestOrder));
 
     private readonly Buffer<Rows> supports = workspace.Reserve<Rows>(largestOrder);
 
@@ -70,7 +70,7 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
             if (stop is { IsRaised: true })
                 return false;
             int width = Math.Min(PanelWidth, roots - done);
-            var u = new DenseView(panel, k, width, Householder.Stride(k));
+            var u = new DenseView(panel, k, width, CacheLine<double>.Stride(k));
             for (int j = 0; j < width; j++)
                 secular.WriteVector(firstRoot + done + j, u.Column(j));
             DenseView upper = basis.Block(0, 0, upperRows, k - lowerOnly), lower = basis.Block(upperRows, upperOnly, lowerRows, k - upperOnly);

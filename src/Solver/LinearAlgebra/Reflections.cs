@@ -9,7 +9,7 @@ internal sealed class Reflections(Workspace workspace, DenseAlgebra algebra, int
     private const int Width = 24;
 
     // V, and then U, W and U again, so that [U W] and [W U] are both matrices.
-    private readonly Buffer<double> panels = workspace.ReserveUncleared<double>(4L * Width * Householder.Stride(largestOrder));
+    private readonly Buffer<double> panels = workspace.ReserveUncleared<double>(4L * Width * CacheLine<double>.Stride(largestOrder));
     private readonly Buffer<double> weights = workspace.ReserveUncleared<double>((long)Width * largestOrder);
     private readonly Buffer<double> square = workspace.ReserveUncleared<double>(Width * Width);
     private DenseView v, u;
@@ -50,7 +50,7 @@ internal sealed class Reflections(Workspace workspace, DenseAlgebra algebra, int
     private void Load(DenseView reduced, Buffer<double> tau, int first)
     {
         int rows = reduced.Rows - first, count = Math.Min(Width, rows - 1);
-        var both = new DenseView(panels, rows, 2 * count, Householder.Stride(rows));
+        var both = new DenseView(panels, rows, 2 * count, CacheLine<double>.Stride(rows));
         v = both.Block(0, 0, rows, count);
         u = both.Block(0, count, rows, count);
         for (int k = 0; k < count; k++)

@@ -6,24 +6,28 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 /// <summary>
 /// The symmetric eigendecomposition in three steps: reduce to a tridiagonal matrix, diagonalize that, and transform back those
 /// eigenvectors that are wanted. Every method reads a lower triangle, and is false if that is not finite, or if stopped.
+/// A rough one reduces in single precision, which halves that step's time: see <see cref="RoughSteps"/>.
 /// </summary>
 internal sealed class SymmetricEigen
 {
     // Crossovers, from the benchmarks' "dense" report.
     private const int SmallestReducedNatively = 2500;
     private const int SmallestWithoutVectors = 48;
+    private const int SmallestRough = 100;
 
     private readonly DenseAlgebra algebra;
     private readonly NativeAlgebra? native;
-    private readonly Householder householder;
+    private readonly Householder<double> householder;
+    private readonly Householder<float>? rough;
+    private readonly bool isShared;
     private readonly Reflections reflections;
     private readonly DivideAndConquer? divided;
     private readonly TridiagonalRoot? root;
-    private readonly Buffer<double> diagonal, offDiagonal, tau, room;
+    private readonly Buffer<double> diagonal, offDiagonal, tau, storage, room;
     private DenseView reduced;
     private double scale;
 
-    public SymmetricEigen(Workspace workspace, DenseAlgebra algebra, int largestOrder)
+    public SymmetricEigen(Workspace workspace, DenseAlgebra algebra, int largestOrder, bool mayBeRough = false)
     {
         this.algebra = algebra;
         if (algebra.Backend == Backend.OpenBlas || largestOrder >= SmallestReducedNatively)
@@ -31,8 +35,12 @@ internal sealed class SymmetricEigen
         diagonal = workspace.Reserve<double>(largestOrder);
         offDiagonal = workspace.Reserve<double>(largestOrder);
         tau = workspace.Reserve<double>(largestOrder);
-        room = workspace.ReserveUncleared<double>(Math.Max((long)Householder.Stride(largestOrder) * largestOrder, Lapack.SytrdWork(largestOrder)));
-        householder = new Householder(workspace, largestOrder, largestOrder >= Householder.SmallestShared ? algebra.StartSharing() : null);
+        room = workspace.ReserveUncleared<double>(Math.Max((long)CacheLine<double>.Stride(largestOrder) * largestOrder, Lapack.SytrdWork(largestOrder)));
+        storage = workspace.ReserveUncleared<double>((long)CacheLine<double>.Stride(largestOrder) * CacheLine<double>.Padded(largestOrder));
+        WorkerTeam? team = largestOrder >= Householder<double>.SmallestShared ? algebra.StartSharing() : null;
+        isShared = team is not null;
+        householder = new(workspace, largestOrder, storage, team);
+        rough = mayBeRough && largestOrder >= SmallestRough && algebra.Backend != Backend.OpenBlas ? new(workspace, largestOrder, room, team) : null;
         reflections = new Reflections(workspace, algebra, largestOrder);
         divided = largestOrder > DivideAndConquer.LargestUndivided ? new DivideAndConquer(workspace, algebra, largestOrder) : null;
         root = largestOrder >= SmallestWithoutVectors ? new TridiagonalRoot(workspace, largestOrder) : null;
@@ -44,16 +52,16 @@ internal sealed class SymmetricEigen
 
     private Buffer<double> OffDiagonal => offDiagonal.Slice(0, Order);
 
-    private DenseView Room => new(room, Order, Order, Householder.Stride(Order));
+    private DenseView Room => new(room, Order, Order, CacheLine<double>.Stride(Order));
 
     /// <summary>Leaves the eigenvectors in the columns, and the values ascending.</summary>
     public bool Decompose(DenseView a, Span<double> values, StopSignal? stop = null) =>
         a.Rows == 0 || (FindValues(a, a, values, stop) && FindVectors(0, a, stop));
 
     /// <summary>The eigenvalues, ascending. The scratch matrix may be A, which is otherwise only read.</summary>
-    public bool FindValues(DenseView a, DenseView scratch, Span<double> values, StopSignal? stop)
+    public bool FindValues(DenseView a, DenseView scratch, Span<double> values, StopSignal? stop, bool isRough = false)
     {
-        if (!Reduce(a, stop) || !Diagonalize(scratch, stop))
+        if (!Reduce(a, isRough, stop) || !Diagonalize(scratch, stop))
             return false;
         Diagonal.Span.CopyTo(values);
         return true;
@@ -70,10 +78,10 @@ internal sealed class SymmetricEigen
     }
 
     /// <summary>Replaces lower(A) by the positive definite X with X − t·X⁻¹ = A, which is the proximal point of −t·log det.</summary>
-    public bool MapLogDet(DenseView a, double t, out double logDet, StopSignal? stop)
+    public bool MapLogDet(DenseView a, double t, out double logDet, StopSignal? stop, bool isRough = false)
     {
         logDet = double.NaN;
-        if (!Reduce(a, stop))
+        if (!Reduce(a, isRough, stop))
             return false;
 
         // X = √t·(B + √(B² + I)) with B = A/(2√t).
@@ -82,11 +90,13 @@ internal sealed class SymmetricEigen
             return Diagonalize(a, stop) && FindVectors(0, a, stop) && ComposeLogDet(a, t, out logDet);
         VectorOps.Rescale(toUnits, Diagonal);
         VectorOps.Rescale(toUnits, OffDiagonal);
-        logDet = Order * Math.Log(unit) + root!.Compute(Diagonal, OffDiagonal, unit, a, stop);
+        logDet = Order * Math.Log(unit) + root!.Compute(Diagonal, OffDiagonal, unit, a, IsRough(isRough), stop);
         return !double.IsNaN(logDet) && reflections.ApplyOnBothSides(reduced, tau, a, root.Bandwidth, stop);
     }
 
-    private bool Reduce(DenseView a, StopSignal? stop)
+    private bool IsRough(bool isAllowed) => isAllowed && rough is not null && Order >= SmallestRough;
+
+    private bool Reduce(DenseView a, bool isRough, StopSignal? stop)
     {
         Debug.Assert(a.Columns == a.Rows && a.Rows > 0 && a.Rows <= tau.Length);
         double largest = Triangles.MaxAbsLower(a);
@@ -95,9 +105,19 @@ internal sealed class SymmetricEigen
 
         // A power of two brings the entries near one without rounding them.
         scale = largest == 0 ? 1 : Math.ScaleB(1, -Math.Clamp(Math.ILogB(largest), -1022, 1022));
-        reduced = householder.Load(a, scale);
+        reduced = new DenseView(storage, a.Rows, a.Rows, CacheLine<double>.Stride(a.Rows));
         offDiagonal[Order - 1] = 0;
-        bool prefersNative = algebra.Backend == Backend.OpenBlas || (Order >= SmallestReducedNatively && !householder.IsShared);
+        if (IsRough(isRough))
+        {
+            rough!.Load(a, scale);
+            if (!rough.Reduce(diagonal, offDiagonal, tau, stop))
+                return false;
+            rough.Widen(reduced, tau);
+            return true;
+        }
+
+        householder.Load(a, scale);
+        bool prefersNative = algebra.Backend == Backend.OpenBlas || (Order >= SmallestReducedNatively && !isShared);
         bool isReduced = prefersNative && native is not null && native.TryReduce(reduced, diagonal, offDiagonal, tau, room);
         return (isReduced || householder.Reduce(diagonal, offDiagonal, tau, stop)) && stop is not { IsRaised: true };
     }
