@@ -6,9 +6,10 @@ namespace MgAdmm.Hpc.Kernels;
 /// The eigenpairs of D + z·z', for distinct ascending d and no zero in z. Eigenvalue j is the root of f(λ) = 1 + Σ z_i²/(d_i − λ)
 /// that follows d_j. It is kept as an offset from the nearer pole, so every d_i − λ is accurate. Each lane seeks a root of its own.
 /// </summary>
-internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrder)
+internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrder, WorkerTeam? team) : IParallelJob
 {
     private const int Padding = 16;
+    private const int FewestShared = 128;
 
     // A step at least halves the distance to the root, and nearly all roots take three to five.
     private const int MostSteps = 200;
@@ -23,6 +24,7 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
     private readonly Buffer<double> weights = workspace.Reserve<double>(largestOrder + Padding);
     private readonly Buffer<double> origins = workspace.Reserve<double>(largestOrder + Padding);
     private readonly Buffer<double> offsets = workspace.Reserve<double>(largestOrder + Padding);
+    private bool hasFailed;
 
     public int Count { get; private set; }
 
@@ -51,14 +53,25 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
             weights[i] = 0;
         }
 
-        var search = new Search(this);
-        Simd.Run<Search, double>(ref search);
+        hasFailed = false;
+        if (Count >= FewestShared && team is { IsRunning: false })
+            team.Run(this);
+        else
+            Run(0, 1);
+        var fit = new WeightFit(this);
+        Simd.Run<WeightFit, double>(ref fit);
         for (int i = 0; i < Count; i++)
             weights[i] = Math.CopySign(Math.Sqrt(weights[i]), z[i]);
         Permute(weights, rows, z);
         Permute(poles, rows, weights);
         weights.Slice(0, Count).Span.CopyTo(poles);
-        return search.HasConverged;
+        return !hasFailed;
+    }
+
+    public void Run(int worker, int workers)
+    {
+        var search = new Search(this, worker, workers);
+        Simd.Run<Search, double>(ref search);
     }
 
     /// <summary>Writes the unit eigenvector of a root.</summary>
@@ -114,21 +127,21 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
         }
     }
 
-    private struct Search(SecularEquation equation) : ILaneKernel<double>
+    private readonly struct Search(SecularEquation equation, int worker, int workers) : ILaneKernel<double>
     {
         private readonly double* poles = equation.poles.Start, weights = equation.weights.Start;
         private readonly double* origins = equation.origins.Start, offsets = equation.offsets.Start;
         private readonly int count = equation.Count;
 
-        public bool HasConverged { get; private set; }
-
         public void Run<TV>()
             where TV : struct, ILanes<TV, double>
         {
-            HasConverged = true;
-            for (int first = 0; first < count; first += TV.Count)
-                HasConverged &= FindRoots<TV>(first);
-            FitWeights<TV>();
+            int vectors = (count + TV.Count - 1) / TV.Count;
+            for (int k = vectors * worker / workers; k < vectors * (worker + 1) / workers; k++)
+            {
+                if (!FindRoots<TV>(k * TV.Count))
+                    equation.hasFailed = true;
+            }
         }
 
         /// <summary>The t in (0, gap) with rest − near/t + far/(gap − t) = 0, in the form that does not cancel.</summary>
@@ -143,7 +156,7 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
 
         /// <summary>Each step puts one pole in the place of all those on a side, with their slope, and solves that model.</summary>
         [MethodImpl(Jit.Hot)]
-        private readonly bool FindRoots<TV>(int first)
+        private bool FindRoots<TV>(int first)
             where TV : struct, ILanes<TV, double>
         {
             TV one = TV.Of(1), half = TV.Of(0.5), origin = TV.Load(poles + first), gap = TV.Load(poles + first + 1) - origin;
@@ -184,7 +197,7 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
 
         /// <summary>Sums from the far poles to the near ones, which puts the small terms first.</summary>
         [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
-        private readonly void Evaluate<TV>(int first, TV origin, TV offset, out Side<TV> left, out Side<TV> right)
+        private void Evaluate<TV>(int first, TV origin, TV offset, out Side<TV> left, out Side<TV> right)
             where TV : struct, ILanes<TV, double>
         {
             double* d = poles, w = weights;
@@ -203,16 +216,20 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
             left = before;
             right = after;
         }
+    }
 
-        /// <summary>
-        /// The z² for which the computed roots are exact: Π (λ_j − d_i) / Π (d_j − d_i), the second over j ≠ i. With it the
-        /// eigenvectors are orthogonal however close the roots are (Gu and Eisenstat).
-        /// </summary>
+    /// <summary>
+    /// The z² for which the computed roots are exact: Π (λ_j − d_i) / Π (d_j − d_i), the second over j ≠ i. With it the
+    /// eigenvectors are orthogonal however close the roots are (Gu and Eisenstat).
+    /// </summary>
+    private readonly struct WeightFit(SecularEquation equation) : ILaneKernel<double>
+    {
         [MethodImpl(Jit.Hot)]
-        private readonly void FitWeights<TV>()
+        public void Run<TV>()
             where TV : struct, ILanes<TV, double>
         {
-            for (nint i = 0; i < count; i += TV.Count)
+            double* poles = equation.poles.Start, weights = equation.weights.Start, origins = equation.origins.Start, offsets = equation.offsets.Start;
+            for (nint i = 0, count = equation.Count; i < count; i += TV.Count)
             {
                 TV pole = TV.Load(poles + i), one = TV.Of(1), product = one;
                 for (nint j = 0; j < count; j++)

@@ -3,9 +3,9 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 /// <summary>
 /// Cuppen's method for a symmetric tridiagonal matrix of norm about one. The matrix is two halves and a term of rank one. In the
 /// halves' eigenvectors that is D + z·z', which a <see cref="SecularEquation"/> solves. The last product is most of the work, and
-/// it is done only for the eigenvectors that are asked for.
+/// it is done only for the eigenvectors that are asked for. With workers, the first two halves are conquered side by side.
 /// </summary>
-internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra, int largestOrder)
+internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra, int largestOrder, WorkerTeam? team) : IParallelJob
 {
     /// <summary>Up to this order the QR iteration is faster.</summary>
     public const int LargestUndivided = 16;
@@ -13,9 +13,12 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
     // The eigenvectors of one product, which bounds the time between two looks at the stop signal.
     private const int PanelWidth = 192;
 
+    private const int SmallestShared = 128;
+
     private const double Negligible = 5e-16;
 
-    private readonly SecularEquation secular = new(workspace, largestOrder);
+    private readonly SecularEquation secular = new(workspace, largestOrder, team);
+    private readonly DivideAndConquer? partner = team is null ? null : new(workspace, algebra, largestOrder / 2 + 8, null);
     private readonly Buffer<double> z = workspace.Reserve<double>(largestOrder);
     private readonly Buffer<double> merged = workspace.Reserve<double>(largestOrder);
     private readonly Buffer<double> panel =
@@ -32,6 +35,8 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
     private DenseView basis;
     private int upperRows, upperOnly, lowerOnly;
     private double tolerance;
+    private Part sharedUpper, sharedLower;
+    private bool hasConquered;
 
     /// <summary>Where a vector is not zero.</summary>
     private enum Rows
@@ -89,17 +94,24 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
         return true;
     }
 
+    void IParallelJob.Run(int worker, int workers)
+    {
+        if (worker == 0)
+            hasConquered = Conquer(sharedUpper);
+        else if (worker == 1)
+            partner!.hasConquered = partner.Conquer(sharedLower);
+    }
+
     private bool Divide(Buffer<double> d, Buffer<double> e, DenseView vectors, DenseView room, StopSignal? stop)
     {
         int n = d.Length, half = (n / 2 + 4) & -8, rest = n - half;
         double coupling = e[half - 1];
         d[half - 1] -= Math.Abs(coupling);
         d[half] -= Math.Abs(coupling);
-        if (!Conquer(d.Slice(0, half), e.Slice(0, half - 1), vectors.Block(0, 0, half, half), room, stop)
-            || !Conquer(d.Slice(half, rest), e.Slice(half, rest - 1), vectors.Block(half, half, rest, rest), room, stop))
-        {
+        Part upper = new(d.Slice(0, half), e.Slice(0, half - 1), vectors.Block(0, 0, half, half), room.Block(0, 0, half, half), stop);
+        Part lower = new(d.Slice(half, rest), e.Slice(half, rest - 1), vectors.Block(half, half, rest, rest), room.Block(half, half, rest, rest), stop);
+        if (!(n >= SmallestShared && team is { IsRunning: false } ? ConquerSideBySide(upper, lower) : Conquer(upper) && Conquer(lower)))
             return false;
-        }
 
         double root = Math.Sqrt(Math.Abs(coupling));
         for (int j = 0; j < n; j++)
@@ -118,9 +130,18 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
         return true;
     }
 
-    private bool Conquer(Buffer<double> d, Buffer<double> e, DenseView vectors, DenseView room, StopSignal? stop) => d.Length <= LargestUndivided
-        ? TridiagonalQr.Diagonalize(d, e, vectors)
-        : Divide(d, e, vectors, room, stop) && FindVectors(0, vectors, stop);
+    private bool Conquer(in Part part) => part.D.Length <= LargestUndivided
+        ? TridiagonalQr.Diagonalize(part.D, part.E, part.Vectors)
+        : Divide(part.D, part.E, part.Vectors, part.Room, part.Stop) && FindVectors(0, part.Vectors, part.Stop);
+
+    private bool ConquerSideBySide(in Part upper, in Part lower)
+    {
+        sharedUpper = upper;
+        sharedLower = lower;
+        partner!.tolerance = tolerance;
+        team!.Run(this);
+        return hasConquered && partner.hasConquered;
+    }
 
     /// <summary>Settles each vector whose part of z·z' is negligible, also after a rotation with a neighbour of nearly the same value.</summary>
     private void Deflate(Buffer<double> d, DenseView vectors, double length)
@@ -201,4 +222,6 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
 
         merged.Slice(0, n).Span.CopyTo(d);
     }
+
+    private readonly record struct Part(Buffer<double> D, Buffer<double> E, DenseView Vectors, DenseView Room, StopSignal? Stop);
 }

@@ -42,7 +42,7 @@ internal sealed class SymmetricEigen
         householder = new(workspace, largestOrder, storage, team);
         rough = mayBeRough && largestOrder >= SmallestRough && algebra.Backend != Backend.OpenBlas ? new(workspace, largestOrder, room, team) : null;
         reflections = new Reflections(workspace, algebra, largestOrder);
-        divided = largestOrder > DivideAndConquer.LargestUndivided ? new DivideAndConquer(workspace, algebra, largestOrder) : null;
+        divided = largestOrder > DivideAndConquer.LargestUndivided ? new DivideAndConquer(workspace, algebra, largestOrder, team) : null;
         root = largestOrder >= SmallestWithoutVectors ? new TridiagonalRoot(workspace, largestOrder) : null;
     }
 

@@ -117,6 +117,52 @@ public sealed class SymmetricEigenTests
         });
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void ARoughDecompositionIsOrthogonalAndOfANearbyMatrix(int threads)
+    {
+        using SolverContext context = Backends.Context(Backend.Managed, threads);
+        var eigen = new SymmetricEigen(context.Workspace, context.Algebra, 209, mayBeRough: true);
+        Backends.ForEachOrder(0, threads == 1 ? [100, 113] : [209], n =>
+        {
+            Func<int, int, double>[] kinds =
+                [(_, _) => random.NextDouble() - 0.5, (_, _) => 1e-200, (i, j) => Math.Pow(0.1, i + j), (i, j) => i == j ? i % 3 : 0];
+            foreach (Func<int, int, double> kind in n == 0 ? [] : kinds)
+            {
+                TestMatrix a = Lower(n, kind), q = a.Copy();
+                double[] values = new double[n];
+                Assert.True(eigen.FindValues(q.View, q.View, values, null, isRough: true) && eigen.FindVectors(0, q.View, null));
+                double norm = values.Max(Math.Abs);
+                Lower(n, (i, j) => Sum(n, k => q[k, i] * q[k, j])).ShouldBe(Lower(n, (i, j) => i == j ? 1 : 0), 1e-13);
+                Lower(n, (i, j) => Sum(n, k => q[i, k] * values[k] * q[j, k]) / norm).ShouldBe(Lower(n, (i, j) => a[i, j] / norm), 2e-6);
+
+                TestMatrix rough = a.Copy();
+                Assert.True(eigen.MapLogDet(rough.View, 1, out _, null, isRough: true) && eigen.MapLogDet(a.View, 1, out _, null));
+                rough.ShouldBe(a, 2e-6 * (1 + norm));
+            }
+        });
+    }
+
+    [Fact]
+    public void StepsAreRoughOnlyWhileTheyAreLongAndShrinking()
+    {
+        static int CountRough(Func<int, double> step)
+        {
+            RoughSteps rough = default;
+            Assert.False(rough.AreAllowed);
+            return Enumerable.Range(0, 1000).Count(k =>
+            {
+                rough.Record(step(k), size: 1);
+                return rough.AreAllowed;
+            });
+        }
+
+        Assert.Equal(5, CountRough(k => Math.Pow(0.1, k)));
+        Assert.InRange(CountRough(k => 0.1 + Math.Pow(0.5, k)), 10, 40);
+        Assert.InRange(CountRough(k => 1.0 / (k + 1)), 950, 1000);
+    }
+
     [Fact]
     public void ThreadsRepeatTheirBitsAndAllocateNothing()
     {

@@ -54,6 +54,9 @@ internal abstract class ConeRows(int first, int size)
 
     public abstract void Project(Span<double> v);
 
+    /// <summary>The same within about 1e-6 of v's length, if that is faster.</summary>
+    public virtual void ProjectRoughly(Span<double> v) => Project(v);
+
     /// <summary>Splits v, which <paramref name="s"/> holds, into about s − z with the pair on the central path at μ. At μ = 0 it would project.</summary>
     public abstract void Split(Span<double> s, Span<double> z, double mu);
 

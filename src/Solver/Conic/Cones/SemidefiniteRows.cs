@@ -12,7 +12,7 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
     /// <summary>A matrix with fewer than one entry in this many is multiplied entry by entry.</summary>
     private const int Sparsity = 12;
 
-    private readonly Spectrum spectrum = new(context, order);
+    private readonly Spectrum spectrum = new(context, order, mayBeRough: true);
     private readonly DenseView work = NewMatrix(context, order);
     private DenseView sFactor, zFactor, inverse, z, change, product;
     private SchurComplement schur = null!;
@@ -40,14 +40,9 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         return spectrum.FindValues() ? Math.Max(double.Epsilon, -spectrum.Values[0]) : Norms.L2(v);
     }
 
-    public override void Project(Span<double> v)
-    {
-        Packing.Unpack(v, work);
-        if (spectrum.Project(work, isTrusted: false) is null)
-            spectrum.Fail(v);
-        else
-            Packing.Pack(work, v);
-    }
+    public override void Project(Span<double> v) => Project(v, isRough: false);
+
+    public override void ProjectRoughly(Span<double> v) => Project(v, isRough: true);
 
     public override void Split(Span<double> s, Span<double> z, double mu)
     {
@@ -175,6 +170,15 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
     {
         Packing.Unpack(packed, matrix);
         Triangles.MirrorLower(matrix);
+    }
+
+    private void Project(Span<double> v, bool isRough)
+    {
+        Packing.Unpack(v, work);
+        if (spectrum.Project(work, isTrusted: false, isRough) is null)
+            spectrum.Fail(v);
+        else
+            Packing.Pack(work, v);
     }
 
     private bool Factor(ReadOnlySpan<double> packed, DenseView factor)

@@ -21,6 +21,7 @@ internal sealed class FactoredAdmm(ScaledQp qp, KktSystem system, QpJudge judge,
     private double proximal;
     private int steps;
     private bool isAnchorStale;
+    private RoughSteps rough;
 
     public SolveMethods Method => relaxation.Method;
 
@@ -29,6 +30,7 @@ internal sealed class FactoredAdmm(ScaledQp qp, KktSystem system, QpJudge judge,
     public void Start(double firstSigma)
     {
         steps = 0;
+        rough = default;
         slackChange.Span.Clear();
         judge.Recall();
         OptimalityTest start = judge.Trial;
@@ -131,8 +133,16 @@ internal sealed class FactoredAdmm(ScaledQp qp, KktSystem system, QpJudge judge,
         Elementwise.Multiply(cones.Of(penalties.Roots), cones.Apex, projected);
         Elementwise.Combine(1, cones.Of(target), -1, projected, cones.Of(target));
         cones.Of(target).Span.CopyTo(projected);
+        if (steps % CheckInterval == 0)
+            rough.Record(Math.Sqrt(Simd.Sum(cones.Rows, new SquaredStep(this, cones.Apex, first))), Norms.L2(projected));
         foreach (ConeRows cone in cones.Members)
-            cone.Project(cone.Of(projected));
+        {
+            if (rough.AreAllowed)
+                cone.ProjectRoughly(cone.Of(projected));
+            else
+                cone.Project(cone.Of(projected));
+        }
+
         Simd.For(cones.Rows, new AfterProjection(this, cones.Apex, first, relaxation.Tau));
     }
 
@@ -182,6 +192,21 @@ internal sealed class FactoredAdmm(ScaledQp qp, KktSystem system, QpJudge judge,
             next.Store(slack, i);
             (TV.Less(default, TV.Abs(free - next)) & (total - weight * terms.Excess(i, next))).Store(exactZ, i);
             (multiplier + TV.Of(tau) * (total - multiplier)).Store(z, i);
+        }
+    }
+
+    /// <summary>How far the argument of the projection is from the one that s and z came from.</summary>
+    private readonly struct SquaredStep(FactoredAdmm admm, Buffer<double> apex, int first) : ILaneTerm
+    {
+        private readonly Buffer<double> state = admm.target, roots = admm.penalties.Roots, slack = admm.slack, z = admm.z;
+
+        [MethodImpl(Jit.Inline)]
+        public TV Term<TV>(nint k)
+            where TV : struct, ILanes<TV, double>
+        {
+            nint i = first + k;
+            TV root = roots.Load<TV>(i), step = state.Load<TV>(i) - root * (slack.Load<TV>(i) - apex.Load<TV>(k)) - z.Load<TV>(i) / root;
+            return step * step;
         }
     }
 
