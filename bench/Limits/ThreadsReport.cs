@@ -21,7 +21,7 @@ internal sealed class ThreadsReport : Report
         if (given.Chooses("maxcut"))
             Solves("Semidefinite: a max-cut relaxation of order 800", seconds, options => RandomSdps.MaxCut(800, 8000, options));
         if (given.Chooses("theta"))
-            Solves("Semidefinite: Lovász's ϑ of order 200, with 2,000 edges", seconds, options => RandomSdps.Theta(200, 2000, options));
+            Solves("Semidefinite: Lovász's ϑ of order 150, with 1,900 edges", seconds, options => RandomSdps.Theta(150, 1900, options));
         if (given.Chooses("correlation"))
             Correlation(seconds);
         if (given.Chooses("validation"))

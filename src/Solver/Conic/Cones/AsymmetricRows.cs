@@ -115,20 +115,8 @@ internal abstract class AsymmetricRows(int first, Triple weights) : ConeRows(fir
         (along.Dot(v) * along + second.Dot(v) * second + third.Dot(v) * third).Store(result);
     }
 
-    public sealed override double LongestStep(ConePoint point, bool dual, double most)
-    {
-        Triple v = Triple.Load(Of(dual ? point.Z : point.S)), change = Triple.Load(Of(dual ? point.Dz : point.Ds));
-        if (IsInterior(v + most * change, dual))
-            return most;
-        double inside = 0;
-        for (int k = 0; k < Halvings && (inside == 0 || k < StepHalvings); k++)
-        {
-            double middle = (inside + most) / 2;
-            (inside, most) = IsInterior(v + middle * change, dual) ? (middle, most) : (inside, middle);
-        }
-
-        return inside;
-    }
+    public sealed override (double Primal, double Dual) LongestSteps(ConePoint point, double primal, double dual) =>
+        (LongestStep(point, dual: false, primal), LongestStep(point, dual: true, dual));
 
     public sealed override bool Admits(ConePoint point, double primalStep, double dualStep, double mu)
     {
@@ -166,6 +154,21 @@ internal abstract class AsymmetricRows(int first, Triple weights) : ConeRows(fir
         }
 
         return ref lastPsi.Value;
+    }
+
+    private double LongestStep(ConePoint point, bool dual, double most)
+    {
+        Triple v = Triple.Load(Of(dual ? point.Z : point.S)), change = Triple.Load(Of(dual ? point.Dz : point.Ds));
+        if (IsInterior(v + most * change, dual))
+            return most;
+        double inside = 0;
+        for (int k = 0; k < Halvings && (inside == 0 || k < StepHalvings); k++)
+        {
+            double middle = (inside + most) / 2;
+            (inside, most) = IsInterior(v + middle * change, dual) ? (middle, most) : (inside, middle);
+        }
+
+        return inside;
     }
 
     [MethodImpl(Jit.Inline)]

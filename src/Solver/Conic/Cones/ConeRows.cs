@@ -98,8 +98,8 @@ internal abstract class ConeRows(int first, int size)
     /// <summary>result = H·x, or H⁻¹·x if eliminated.</summary>
     public abstract void Multiply(ReadOnlySpan<double> x, Span<double> result);
 
-    /// <summary>How far s, or z, can go along its direction, up to <paramref name="most"/>.</summary>
-    public abstract double LongestStep(ConePoint point, bool dual, double most);
+    /// <summary>How far s and z can go along their directions, up to the lengths given.</summary>
+    public abstract (double Primal, double Dual) LongestSteps(ConePoint point, double primal, double dual);
 
     /// <summary>Whether the point after these steps is one to go on from, with this mean of s·z over all cones.</summary>
     public virtual bool Admits(ConePoint point, double primalStep, double dualStep, double mu) => true;

@@ -116,8 +116,11 @@ internal sealed class SecondOrderRows(int first, int size, bool isRotated, bool 
     public override void Multiply(ReadOnlySpan<double> x, Span<double> result) =>
         Combine(2 * etaSquared * Dot(w, x), w, etaSquared, x, -2 * etaSquared * Head(x), result);
 
+    public override (double Primal, double Dual) LongestSteps(ConePoint point, double primal, double dual) =>
+        (LongestStep(point, dual: false, primal), LongestStep(point, dual: true, dual));
+
     /// <summary>The least positive root of the determinant, a·t² + 2b·t + c.</summary>
-    public override double LongestStep(ConePoint point, bool dual, double most)
+    private double LongestStep(ConePoint point, bool dual, double most)
     {
         ReadOnlySpan<double> v = Of(dual ? point.Z : point.S), change = Of(dual ? point.Dz : point.Ds);
         double a = Determinant(change, change), b = Determinant(v, change), c = Determinant(v, v);

@@ -16,7 +16,7 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
     private readonly DenseView work = NewMatrix(context, order);
     private DenseView sFactor, zFactor, inverse, z, change, product;
     private SchurComplement schur = null!;
-    private PencilLanczos lanczos = null!;
+    private PencilPair lanczos = null!;
 
     public override int Degree => order;
 
@@ -86,7 +86,7 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         (sFactor, zFactor, change) = (NewMatrix(context, order), NewMatrix(context, order), NewMatrix(context, order));
         (inverse, z, product) = (NewMatrix(context, order), NewMatrix(context, order), spectrum.Vectors);
         schur = new SchurComplement(a, firstRow, order, context);
-        lanczos = new PencilLanczos(context, order);
+        lanczos = new PencilPair(context, order);
     }
 
     public override void ListEntries(int firstNode, int extraNode, Span<(int, int)> entries)
@@ -145,11 +145,12 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         TimesInverse(result);
     }
 
-    public override double LongestStep(ConePoint point, bool dual, double most)
+    public override (double Primal, double Dual) LongestSteps(ConePoint point, double primal, double dual)
     {
-        Packing.Unpack(Of(dual ? point.Dz : point.Ds), work);
-        double least = lanczos.LeastEigenvalue(work, dual ? zFactor : sFactor);
-        return least * most < -1 ? -1 / least : most;
+        Packing.Unpack(Of(point.Ds), work);
+        Packing.Unpack(Of(point.Dz), change);
+        (double ofS, double ofZ) = lanczos.LeastEigenvalues(work, sFactor, change, zFactor);
+        return (ofS * primal < -1 ? -1 / ofS : primal, ofZ * dual < -1 ? -1 / ofZ : dual);
     }
 
     /// <summary>The longest steps were only estimates. The factors serve the next step.</summary>

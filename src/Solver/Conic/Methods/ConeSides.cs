@@ -177,8 +177,7 @@ internal sealed class ConeSides : IKktBlocks
                 Elementwise.Combine(1, target, -1, ds, ds);
             }
 
-            primal = cone.LongestStep(point, dual: false, primal);
-            dual = cone.LongestStep(point, dual: true, dual);
+            (primal, dual) = cone.LongestSteps(point, primal, dual);
         }
 
         return new(primal, dual);
