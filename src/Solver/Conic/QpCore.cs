@@ -13,7 +13,7 @@ internal sealed class QpCore
     public QpCore(QpModel model, SolverContext context)
     {
         this.model = model;
-        strategy = new QpStrategy(model.Qp, model.System, model.Judge, context);
+        strategy = new QpStrategy(model.Qp, model.System, model.Judge, context, model.Regression);
         driver = context.Driver;
         if (model.Qp.Ranks is { } ranks)
             SpreadQp.Agree(model.Qp, ranks);
@@ -24,6 +24,26 @@ internal sealed class QpCore
     public int Rows => model.Qp.Rows;
 
     public QpAnswer Answer => model.Judge.Answer;
+
+    /// <inheritdoc cref="QpMethods.HasNewtonSteps"/>
+    public bool HasNewtonSteps => strategy.Methods.HasNewtonSteps;
+
+    /// <summary>Its kind, its size and its methods, with no article and no full stop.</summary>
+    public string Description => FormattableString.Invariant(
+        $"{(model.Qp.Cones is null ? "quadratic" : "cone")} program of {Variables} variables and {Rows} rows, for {strategy.Methods.Description}");
+
+    /// <summary>How widely the variables' units differ, times how widely those of the soft rows' weights do.</summary>
+    public double SpreadOfUnits()
+    {
+        ScaledQp qp = model.Qp;
+        return Norms.Spread(qp.Scale.Span[..Variables]) * (qp.HasSoft ? Math.Sqrt(Norms.Spread(qp.RowsOf(qp.Terms.SoftWeight))) : 1);
+    }
+
+    public void UpdateConstant(double constant)
+    {
+        Check.Finite(constant, "Constant");
+        model.Qp.Constant = constant;
+    }
 
     public void UpdateQ(ReadOnlySpan<double> q)
     {

@@ -54,6 +54,9 @@ internal abstract class ConeRows(int first, int size)
 
     public abstract void Project(Span<double> v);
 
+    /// <summary>The same within about 1e-6 of v's length, if that is faster.</summary>
+    public virtual void ProjectRoughly(Span<double> v) => Project(v);
+
     /// <summary>Splits v, which <paramref name="s"/> holds, into about s − z with the pair on the central path at μ. At μ = 0 it would project.</summary>
     public abstract void Split(Span<double> s, Span<double> z, double mu);
 
@@ -95,8 +98,8 @@ internal abstract class ConeRows(int first, int size)
     /// <summary>result = H·x, or H⁻¹·x if eliminated.</summary>
     public abstract void Multiply(ReadOnlySpan<double> x, Span<double> result);
 
-    /// <summary>How far s, or z, can go along its direction, up to <paramref name="most"/>.</summary>
-    public abstract double LongestStep(ConePoint point, bool dual, double most);
+    /// <summary>How far s and z can go along their directions, up to the lengths given.</summary>
+    public abstract (double Primal, double Dual) LongestSteps(ConePoint point, double primal, double dual);
 
     /// <summary>Whether the point after these steps is one to go on from, with this mean of s·z over all cones.</summary>
     public virtual bool Admits(ConePoint point, double primalStep, double dualStep, double mu) => true;
