@@ -8,7 +8,10 @@ using MgAdmm.Hpc.Mpi;
 const int AllRows = 3000, Columns = Share.Columns;
 
 using MpiWorld world = MpiWorld.Start();
-var own = new Share(first: AllRows * world.Rank / world.Size, end: AllRows * (world.Rank + 1) / world.Size);
+
+// Even shares are the fastest. These are uneven, to show that any will do.
+int FirstRow(int rank) => AllRows * rank * rank / (world.Size * world.Size);
+var own = new Share(FirstRow(world.Rank), end: FirstRow(world.Rank + 1));
 
 // The shortest x whose prediction is within 0.5 of every target. Each rank states its own rows' limits.
 using (QpSolver tube = world.CreateQpSolver(new QpProblem

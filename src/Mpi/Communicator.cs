@@ -12,8 +12,11 @@ internal sealed unsafe class Communicator : IRankSum, IDisposable
 {
     private const int LongestPart = 1 << 16;
 
-    /// <summary>A rank spins for so long, and then sleeps between looks, in case the rank that it waits for needs its processor.</summary>
-    private static readonly TimeSpan LongestSpin = TimeSpan.FromMilliseconds(2);
+    /// <summary>
+    /// A rank yields between looks for so long, and then sleeps. A sum advances only while its ranks look, so the usual wait for a
+    /// slightly slower rank must not end in sleep.
+    /// </summary>
+    private static readonly TimeSpan LongestSpin = TimeSpan.FromMilliseconds(50);
 
     /// <summary>MPI may write to a buffer after its sum has been abandoned, so these last as long as the process.</summary>
     private static readonly double[] Sent = GC.AllocateArray<double>(LongestPart + 1, pinned: true);

@@ -2,13 +2,20 @@ using MgAdmm.Hpc.Composite;
 
 namespace MgAdmm.Hpc.Mpi;
 
-/// <summary>Least squares over all ranks' rows as f(0) + ∇f(0)'x + x'Gx/2. The Gram matrix G is summed once, and no step needs a row.</summary>
+/// <summary>
+/// Least squares over all ranks' rows as f(0) + ∇f(0)'x + x'Gx/2. The Gram matrix G is summed once, and a step needs the rows only
+/// where the fit is so close that those terms cancel.
+/// </summary>
 internal sealed class SummedSquares : SmoothFunction
 {
     private const int MostVariables = 4000, PanelRows = 256;
 
+    /// <summary>A value that is this share of its terms still has about nine digits.</summary>
+    private const double LeastShare = 1e-7;
+
+    private readonly SummedLoss summed;
     private readonly MatrixMap gram;
-    private readonly double[] slopeAtZero;
+    private readonly double[] slopeAtZero, columnLengths;
     private readonly double valueAtZero;
 
     /// <param name="ranks">The ranks.</param>
@@ -19,6 +26,7 @@ internal sealed class SummedSquares : SmoothFunction
         : base(summed.Size)
     {
         int n = Size;
+        this.summed = summed;
         slopeAtZero = NewArray<double>(n);
         valueAtZero = summed.Evaluate(new double[n], slopeAtZero);
         using var context = new ComputeContext(SolverOptions.Default);
@@ -34,6 +42,9 @@ internal sealed class SummedSquares : SmoothFunction
 
         ranks.SumLower(sum, scratch);
         Triangles.MirrorLower(sum);
+        columnLengths = NewArray<double>(n);
+        for (int j = 0; j < n; j++)
+            columnLengths[j] = Math.Sqrt(sum[j, j]);
         gram = Include(new MatrixMap(MatrixSpan.Dense(n, n, entries)));
     }
 
@@ -47,6 +58,9 @@ internal sealed class SummedSquares : SmoothFunction
         CheckArguments(x, gradient);
         gram.Apply(x, gradient);
         double value = valueAtZero + VectorOps.Dot(x, slopeAtZero) + VectorOps.Dot(x, gradient) / 2;
+        double reach = Norms.L1(x, columnLengths);
+        if (value < LeastShare * (valueAtZero + reach * reach))
+            return summed.Evaluate(x, gradient);
         VectorOps.AddScaled(1, slopeAtZero, gradient);
         return value;
     }

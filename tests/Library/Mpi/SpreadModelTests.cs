@@ -34,6 +34,17 @@ public class SpreadModelTests
         Expect.Close(x, [.. x.Zip(table.Gradient(x), (value, slope) => value - slope - Math.Clamp(value - slope, -Lambda, Lambda))], 1e-5);
     });
 
+    [Fact]
+    public void ACloseFitOfLargeTargetsKeepsItsDigits() => ThreadRanks.Run(2, world =>
+    {
+        // Each rank's two targets lie 0.1 on either side of x.
+        const double Centre = 1e8 / 3;
+        double[] ones = [1, 1], gradient = [0];
+        SmoothFunction loss = world.SumOverRows(MatrixSpan.Dense(2, 1, ones), () => new LeastSquares([Centre - 0.1, Centre + 0.1]));
+        Assert.Equal(4 * 0.01 / 2, loss.Evaluate([Centre], gradient), 1e-8);
+        return 0;
+    });
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

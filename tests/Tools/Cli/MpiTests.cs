@@ -65,6 +65,18 @@ public sealed class MpiTests : IDisposable
         (await Qp(2)).IsRefusal(words);
     }
 
+    [Theory]
+    [InlineData(Mpich)]
+    [InlineData(OpenMpi)]
+    public async Task ADeadlineEndsAllWithOneResult(string launcher)
+    {
+        var qp = new SimulatedQp(Rows, Variables, soft: true, seed: 1);
+        folder.Write("0.json", Share(qp, ..0));
+        folder.Write("1.json", Share(qp, ..));
+        Mgadmm run = await Run(launcher, 2, "mgadmm", "qp", folder["{rank}.json"], "--mpi", "--json", "--time-limit", "1e-9");
+        Assert.Equal((1, "time_limit", Rows), (run.Exit, run.Status, run.Vector("rowDuals").Length));
+    }
+
     [Fact]
     public async Task AMissingLibraryIsRefused() =>
         (await RunWithLibrary(folder["libmpi.so"], "qp", folder.Write("p.json", """{"q": [0]}"""), "--mpi")).IsRefusal("No MPI library|libmpi.so|Install");
@@ -93,11 +105,16 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
-    public async Task TheSamplePrintsTheSameOnOneRankAndOnTwo()
+    public async Task TheSamplePrintsTheSameOnOneToFourRanks()
     {
-        Mgadmm one = await Run(Mpich, 1, "MgAdmm.Hpc.Cluster"), two = await Run(Mpich, 2, "MgAdmm.Hpc.Cluster");
-        Assert.Equal(3, two.Out.AsSpan().Count("Solved"));
-        Assert.Equal(one, two);
+        Mgadmm one = await Run(Mpich, 1, "MgAdmm.Hpc.Cluster");
+        Assert.Equal(3, one.Out.AsSpan().Count("Solved"));
+        foreach ((string launcher, int ranks) in ((string, int)[])[(Mpich, 2), (OpenMpi, 3), (Mpich, 4)])
+        {
+            Mgadmm spread = await Run(launcher, ranks, "MgAdmm.Hpc.Cluster");
+            Assert.Equal(0, spread.Exit);
+            Assert.EndsWith(one.Out, spread.Out, StringComparison.Ordinal);
+        }
     }
 
     private static bool Near(double a, double b) => Math.Abs(a - b) <= 1e-5 * (1 + Math.Abs(a));
