@@ -17,7 +17,7 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     private CompositeIteration Iteration =>
         iteration ?? throw new InvalidOperationException($"{GetType().Name}'s constructor must call {nameof(Build)}.");
 
-    private ModelState State => new(Iteration.Model);
+    private protected ModelState State => new(Iteration.Model);
 
     private ModelState Answer => new(Iteration.Model, isAnswer: true);
 
@@ -102,7 +102,9 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     {
     }
 
-    private protected sealed override SolveResult SolveCore()
+    private protected ReadOnlySpan<double> CertificateOf(Constraint constraint) => Answer.Multiplier(constraint);
+
+    private protected override SolveResult SolveCore()
     {
         BeforeSolve();
         Iteration.Begin();
