@@ -36,6 +36,7 @@ public sealed class FirstSolveTests
     [InlineData("composite", SolveStatus.Solved)]
     [InlineData("cones", SolveStatus.Solved, SolveMethods.InteriorPoint)]
     [InlineData("joint", SolveStatus.Solved)]
+    [InlineData("formula", SolveStatus.Solved)]
     public async Task ConstructionCompilesWhatSolvesAndUpdatesCall(string name, SolveStatus status, SolveMethods path = SolveMethods.None)
     {
         using var probe = new ProbeProcess();

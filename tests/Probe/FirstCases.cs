@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Composite;
+using static MgAdmm.Hpc.Modeling.Atoms;
 using static MgAdmm.Hpc.Probe.Problems;
 
 namespace MgAdmm.Hpc.Probe;
@@ -12,7 +13,7 @@ internal static class FirstCases
     [
         "active-set", "newton", "interior-point", "infeasible", "unbounded", "sparse-infeasible", "sparse-unbounded", "fixed-variables", "qp-mgadmm",
         "covariance", "covariance-groups", "covariance-mgadmm", "logistic", "robust-pca", "correlation", "latent", "composite",
-        "cones", "joint",
+        "cones", "joint", "formula",
     ];
 
     public static FirstCase Named(string name) => name switch
@@ -36,6 +37,7 @@ internal static class FirstCases
         "composite" => Lasso(),
         "cones" => Cones(),
         "joint" => Joint(),
+        "formula" => Formula(),
         _ => throw new ArgumentException($"Choose from: {string.Join(", ", Names)}."),
     };
 
@@ -67,6 +69,32 @@ internal static class FirstCases
                 return new ConeSolver(new ConeProblem { Qp = new QpProblem { P = identity, Q = q, A = identity }, Cones = cones });
             },
             solver => solver.UpdateOffset(q));
+    }
+
+    /// <summary>A portfolio with trading costs and a limit on its risk.</summary>
+    private static FirstCase Formula()
+    {
+        var random = new Random(1);
+        double[] factors = Draw(3 * Order, random), today = Draw(Order, random), next = Draw(Order, random), holdings = Repeat(1.0 / Order, Order);
+        Modeling.Variable w = new(Order);
+        Modeling.Parameter returns = new(Order), held = new(Order);
+        Modeling.Expression risk = Norm2(new Modeling.Constant(MatrixSpan.Dense(3, Order, factors)) * w);
+        Modeling.Constraint budget = Sum(w) == 1;
+        return FirstCase.Of(
+            () =>
+            {
+                Modeling.ModelSolver solver = Modeling.Model.Maximize(Dot(returns, w) - 0.1 * Norm1(w - held)).SubjectTo(budget, w >= 0, risk <= 0.5).Build();
+                solver.Set(returns, today);
+                solver.Set(held, holdings);
+                return solver;
+            },
+            solver =>
+            {
+                solver.Set(held, solver.Value(w));
+                solver.Set(returns, next);
+                _ = solver.Value(risk);
+                _ = solver.Dual(budget);
+            });
     }
 
     private static FirstCase Joint()

@@ -32,7 +32,7 @@ public sealed class ModelSolver : CompositeModel
             duals = new DualValues(constraints, Context.Workspace);
             ModelDraft draft = FormulaLowering.Lower(model, constraints, graph, parameters.Table, duals);
             parameters.Place(Context.Workspace);
-            var assembly = new PartAssembly(draft, parameters.Slots, duals);
+            var assembly = new PartAssembly(draft, parameters, duals);
             values = new FormulaValues(graph, parameters, Context.Workspace);
             limits = assembly.Limits;
             duals.Complete(limits, Context.Workspace);
@@ -122,7 +122,7 @@ public sealed class ModelSolver : CompositeModel
     private protected override SolveResult SolveCore()
     {
         parameters.RequireAll();
-        if (parameters.HasChanged)
+        if (parameters.Changed != 0)
             Deliver();
         SolveResult result = limits.AreCrossed ? Crossed() : base.SolveCore();
         isInfeasible = result.Status == SolveStatus.Infeasible;
@@ -132,17 +132,17 @@ public sealed class ModelSolver : CompositeModel
     private void Deliver()
     {
         parameters.Table.ComputeProducts(parameters.Slots);
-        limits.Refresh(parameters.Slots);
+        limits.Refresh(parameters.Slots, parameters.Changed);
         foreach (DataFeed feed in feeds)
         {
-            if (!feed.Refresh(parameters.Slots))
+            if (!feed.Refresh(parameters.Slots, parameters.Changed))
                 continue;
             feed.Receiver?.Invoke(feed.Values);
             if (feed.RightSideOf is { } constraint)
                 feed.Values.CopyTo(State.RightSide(constraint));
         }
 
-        parameters.HasChanged = false;
+        parameters.Changed = 0;
     }
 
     /// <summary>Limits that cross are their own certificate.</summary>

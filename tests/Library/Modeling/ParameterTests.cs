@@ -35,6 +35,24 @@ public sealed class ParameterTests
     }
 
     [Fact]
+    public void EachOfManyParametersCanChangeAlone()
+    {
+        Parameter[] targets = [.. Enumerable.Range(0, 70).Select(_ => new Parameter())];
+        var v = new Variable(targets.Length);
+        using ModelSolver solver = Model.Minimize(SumSquares(v[1..] - lambda * HStack(targets[1..])) + Square(v[0] - 9)).SubjectTo(mix * (v[0] - targets[0]) <= 0).Build();
+        double[] expected = new double[targets.Length];
+        Array.ForEach(targets, target => solver.Set(target, 0));
+        solver.Set(lambda, 1);
+        solver.Set(mix, 2);
+        for (int i = 0; i < targets.Length; i++)
+        {
+            solver.Set(targets[i], expected[i] = 1 + i);
+            LifeCycle.Resume(solver);
+            Expect.Close(expected, solver.Value(v), 1e-4);
+        }
+    }
+
+    [Fact]
     public void ABadValueIsRefusedAndChangesNothing()
     {
         Expression objective = QuadForm(x, p) - Dot(Log(c), x) + lambda * Norm1(x) + (1 - mix) / mix * SumSquares(x);

@@ -7,11 +7,13 @@ namespace MgAdmm.Hpc.Modeling;
 internal sealed class PartAssembly
 {
     private readonly double[] slots;
+    private readonly ulong[] sources;
     private readonly DualValues duals;
 
-    public PartAssembly(ModelDraft draft, double[] slots, DualValues duals)
+    public PartAssembly(ModelDraft draft, ParameterValues parameters, DualValues duals)
     {
-        this.slots = slots;
+        slots = parameters.Slots;
+        sources = parameters.SourcesOfSlots();
         this.duals = duals;
         IsObjectiveExact = draft.IsObjectiveExact;
         Affine cost = draft.Cost.Take();
@@ -49,7 +51,7 @@ internal sealed class PartAssembly
     {
         if (feed.HasParameters)
             Feeds.Add(feed);
-        return feed.Begin(slots);
+        return feed.Begin(slots, sources);
     }
 
     /// <summary>The rows are those of each block that has bounds, then the distinct linear functions, and then the empty ones.</summary>
@@ -96,7 +98,7 @@ internal sealed class PartAssembly
         foreach (LinearExpression limited in functions.Count > 0 ? [.. bounded, Layout.Linear([.. functions.Keys])] : (LinearExpression[])[.. bounded])
             duals.AddRows(Problem.AddPenalty(limits.NextBox(limited.Size), limited).Definition, limited.Size);
         duals.AddRows(null, end - firstEmpty);
-        limits.Begin(slots);
+        limits.Begin(slots, sources);
         return limits;
     }
 

@@ -7,6 +7,7 @@ internal sealed class DataFeed(int length)
     private Share[] shares = [];
     private int count;
     private double[] spare = [];
+    private ulong sources;
     private bool isStale = true;
 
     public double[] Values { get; private set; } = [];
@@ -48,13 +49,15 @@ internal sealed class DataFeed(int length)
     }
 
     /// <summary>Computes the first values, and hands them over.</summary>
-    public double[] Begin(double[] slots)
+    public double[] Begin(double[] slots, ulong[] sourcesOfSlots)
     {
         if (HasParameters)
         {
+            foreach (Share share in shares.AsSpan(0, count))
+                sources |= sourcesOfSlots[share.Slot];
             Values = new double[length];
             spare = new double[length];
-            Refresh(slots);
+            Refresh(slots, sources);
         }
         else
         {
@@ -68,9 +71,12 @@ internal sealed class DataFeed(int length)
     /// <summary>Makes the next refresh count as a change.</summary>
     public void Expire() => isStale = true;
 
+    /// <summary>Computes the values again, if they depend on one of the <see cref="ParameterValues.Changed"/> parameters.</summary>
     /// <returns>Whether the values changed. A matrix that did not keeps its factors.</returns>
-    public bool Refresh(double[] slots)
+    public bool Refresh(double[] slots, ulong changed)
     {
+        if ((sources & changed) == 0)
+            return false;
         double[] next = spare;
         constants.AsSpan().CopyTo(next);
         foreach (Share share in shares.AsSpan(0, count))

@@ -54,17 +54,17 @@ internal sealed class MergedLimits
         return boxes[^1];
     }
 
-    public void Begin(double[] slots)
+    public void Begin(double[] slots, ulong[] sourcesOfSlots)
     {
-        feed.Begin(slots);
+        feed.Begin(slots, sourcesOfSlots);
         Merge(slots);
     }
 
     public void Expire() => feed.Expire();
 
-    public void Refresh(double[] slots)
+    public void Refresh(double[] slots, ulong changed)
     {
-        if (feed.HasParameters && feed.Refresh(slots))
+        if (feed.Refresh(slots, changed))
             Merge(slots);
     }
 

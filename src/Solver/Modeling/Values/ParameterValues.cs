@@ -9,6 +9,7 @@ internal sealed class ParameterValues
     private readonly int[]?[] users;
     private readonly Signs[] allowed;
     private readonly bool[] isKnown, isListed;
+    private readonly ulong[] sources;
 
     private readonly int[] affected;
     private readonly double[] backup;
@@ -25,8 +26,12 @@ internal sealed class ParameterValues
         allowed = new Signs[users.Length];
         isKnown = new bool[users.Length];
         isListed = new bool[users.Length];
+        sources = new ulong[users.Length];
         foreach (Cell cell in graph.Cells)
         {
+            sources[cell.Index] = cell.Node is Parameter ? 1UL << unset++ : 0;
+            foreach (Cell operand in cell.Operands)
+                sources[cell.Index] |= sources[operand.Index];
             isKnown[cell.Index] = cell.Node is Constant or { HasVariables: true };
             allowed[cell.Index] = cell.Node is Parameter ? cell.Node.Sign : Signs.Both;
             if (cell.Node is DataProduct { Factor: not Constant } product && product.FactorSign != product.Factor.Sign)
@@ -35,15 +40,14 @@ internal sealed class ParameterValues
 
         affected = new int[data.Length];
         backup = new double[data.Select(cell => cell.Node is Parameter ? cell.Size : 0).DefaultIfEmpty().Max()];
-        unset = data.Count(cell => cell.Node is Parameter);
     }
 
     public SlotTable Table { get; }
 
     public double[] Slots { get; private set; } = [];
 
-    /// <summary>Whether the slots have changed since they were last delivered.</summary>
-    public bool HasChanged { get; set; }
+    /// <summary>A bit for each parameter that was set since the slots were last delivered. Every 64th parameter has the same bit.</summary>
+    public ulong Changed { get; set; }
 
     /// <summary>Gives the slots their memory, once the lowering has added its products. Until they are set, they hold numbers with no pattern to rely on.</summary>
     public void Place(Workspace workspace)
@@ -55,6 +59,16 @@ internal sealed class ParameterValues
         Slots[Monomial.One] = 1;
         foreach (Cell cell in DataOf(graph))
             cell.Place(Slots, cell.Start);
+    }
+
+    /// <summary>For each slot, the bits of the parameters that it depends on.</summary>
+    public ulong[] SourcesOfSlots()
+    {
+        ulong[] bySlot = new ulong[Table.Count];
+        foreach (Cell cell in DataOf(graph))
+            bySlot.AsSpan(cell.Start, cell.Size).Fill(sources[cell.Index]);
+        Table.JoinSources(bySlot);
+        return bySlot;
     }
 
     public void Set(Parameter parameter, ReadOnlySpan<double> values)
@@ -79,7 +93,7 @@ internal sealed class ParameterValues
         }
 
         unset -= wasKnown ? 0 : 1;
-        HasChanged = true;
+        Changed |= sources[cell.Index];
     }
 
     public void RequireAll()
@@ -99,7 +113,7 @@ internal sealed class ParameterValues
         original.Slots.CopyTo(Slots, 0);
         original.isKnown.CopyTo(isKnown, 0);
         unset = original.unset;
-        HasChanged = true;
+        Changed = ulong.MaxValue;
     }
 
     private static IEnumerable<Cell> DataOf(FormulaGraph graph) => graph.Cells.Where(cell => cell.Node is { HasVariables: false } and not Constant);

@@ -22,6 +22,13 @@ internal sealed class SlotTable(int firstProduct)
         return known[key] = Count - 1;
     }
 
+    /// <summary>A product depends on what its factors do.</summary>
+    public void JoinSources(ulong[] sources)
+    {
+        for (int k = 0; k < lefts.Count; k++)
+            sources[firstProduct + k] = sources[lefts[k]] | sources[rights[k]];
+    }
+
     public void ComputeProducts(double[] slots)
     {
         for (int k = 0; k < lefts.Count; k++)
