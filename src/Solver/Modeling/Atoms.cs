@@ -26,7 +26,7 @@ public static class Atoms
             throw Broadcasting.Mismatch(left, "·", right);
         (Expression a, Expression b) = left.Shape.IsLine && right.Shape.IsLine ? (Flatten(left), Flatten(right)) : (left, right);
         (a, b) = Broadcasting.Align(a, b, "·");
-        return Alias.Of(Flatten(a) * Flatten(b), nameof(Dot), left, right);
+        return Alias.Of(SparseDot(a, b) ?? SparseDot(b, a) ?? Flatten(a) * Flatten(b), nameof(Dot), left, right);
     }
 
     /// <summary>The product entry by entry. One side must be free of variables. Affine.</summary>
@@ -193,6 +193,15 @@ public static class Atoms
     {
         RequireSquare(x, nameof(Psd));
         return new Constraint(x, Relation.Semidefinite, 0);
+    }
+
+    /// <summary>For a sparse matrix, the product with only those entries of x where it has its own.</summary>
+    private static Expression? SparseDot(Expression data, Expression x)
+    {
+        if (data is not Constant { Shape.IsMatrix: true, Matrix: { IsSparse: true, Values.Length: > 0 } matrix } || x is Constant)
+            return null;
+        int[] places = [.. matrix.Entries().Select(entry => entry.Row * matrix.Columns + entry.Column)];
+        return matrix.Values * new Picking(x, Dimensions.Vector(places.Length), k => places[k]).Settle();
     }
 
     /// <summary>Applies a function to each run of entries, once those that belong together are consecutive.</summary>

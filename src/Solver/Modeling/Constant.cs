@@ -33,6 +33,7 @@ public sealed class Constant : Expression
         Sign = PresumedSign = SignRules.Of(matrix.Values);
     }
 
+    /// <summary>For a sparse vector it is one row.</summary>
     internal StoredMatrix Matrix { get; }
 
     /// <summary>An F with F'F = this matrix, if it is positive semidefinite. The forms of a loop share it.</summary>
@@ -72,6 +73,8 @@ public sealed class Constant : Expression
 
     /// <summary>This number in every entry.</summary>
     internal Constant Filling(Dimensions shape) => new(shape, [.. Enumerable.Repeat(Matrix.Dense[0], shape.Size)]) { IsOneNumber = true };
+
+    internal override Expression EntryAt(int row, int column) => Shape.IsMatrix ? Matrix.At(row, column) : Matrix.IsSparse ? Matrix.At(0, row) : Matrix.Values[row];
 
     internal override object[] Pieces()
     {

@@ -137,6 +137,8 @@ public abstract class Expression
     /// <summary>The signs of the derivative by an operand: positive where it is increasing.</summary>
     internal virtual Signs Slope(int operand) => Signs.Positive;
 
+    internal virtual Expression EntryAt(int row, int column) => new OneEntry(this, row * Columns + column).Settle();
+
     /// <summary>What <see cref="Evaluate"/> needs besides its operands, for one solver.</summary>
     internal virtual object? NewHelper() => null;
 

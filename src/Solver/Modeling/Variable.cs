@@ -8,6 +8,9 @@ public sealed class Variable : Expression
 {
     private static int unnamed;
 
+    /// <summary>The entries that were asked for, which the constraints of a loop then share.</summary>
+    private Expression?[]? asked;
+
     /// <summary>A vector, or by default a number.</summary>
     public Variable(int size = 1, string? name = null)
         : this(Dimensions.Vector(size), name)
@@ -47,6 +50,8 @@ public sealed class Variable : Expression
     public static Variable Symmetric(int order, string? name = null) => new(order, order, name) { IsSymmetric = true };
 
     internal override object[] Pieces() => [Name];
+
+    internal override Expression EntryAt(int row, int column) => (asked ??= new Expression?[Size])[row * Columns + column] ??= base.EntryAt(row, column);
 
     internal override Affine[] Lower(Cell cell, FormulaLowering lowering)
     {

@@ -39,7 +39,8 @@ public sealed class FormulaTests
             (Diag(a[.., ..2]), [1, 5]), (Diag(a[.., 0]), [1, 0, 0, 4]), (Diag(a[0]) * three, [1, -4, 9]), (Diag(two) * a[.., 0], [1, -4]),
             (Diff(a), [3, 7, -9]), (Diff(a, axis: 1), [-3, 5, 1, -11]), (Diff(a[0], 2), [8]),
             (HStack(a[0, 0], 7, a[.., 2]), [1, 7, 3, -6]), (HStack(a[.., 1..], two), [-2, 3, 1, 5, -6, -1]), (VStack(a[1], three).T[0], [4, 1]),
-            (QuadForm(two, a[.., ..2]), [4]),
+            (QuadForm(two, a[.., ..2]), [4]), (a[1] * tall, [-2, 10]), (a * tall[.., 0], [4, -2]), (a[0] - tall[.., 1], [1, -4, 3]), (a[1][2], [-6]),
+            (a[1][1..], [5, -6]), (a[1.., 0], [4]), (Dot(tall.T, a), [14]), (tall[.., 0] * a[0], [4]),
         ];
         (Expression Formula, double[] Value)[] curved =
         [

@@ -61,6 +61,23 @@ public sealed class LargeModelTests
     }
 
     [Fact]
+    public void TheLinesOfASparseMatrixStaySparseInALoop()
+    {
+        const int Order = 3000, Side = 50;
+        int[] diagonal = [.. Enumerable.Range(0, Order)];
+        var a = new Constant(MatrixSpan.Triplets(Order, Order, diagonal, [.. diagonal.Reverse()], [.. diagonal.Select(i => 1.0 + i % 2)]));
+        Variable x = new(Order), m = new(Side, Side);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Constraint[] lines = [.. diagonal.Select(i => i % 2 == 0 ? a[i] * x >= 3 : Dot(x, 2 * a[.., i] - a[.., i]) >= -1)];
+        IEnumerable<Constraint> traces = diagonal[..(Side * Side)].Select(k => Trace(MatrixSpan.Triplets(Side, Side, [k % Side], [k / Side], [2]) * m) >= k);
+        using ModelSolver solver = Model.Minimize(SumSquares(x) + SumSquares(m)).SubjectTo([.. lines, .. traces]).Build();
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, sizeof(double) * Order * Order / 2);
+        LifeCycle.Resume(solver);
+        Expect.Close([0, 3], solver.Value(x[^2..]), 1e-4);
+        Expect.Close([Side, Side + 0.5], solver.Value(m[2, ..2]), 1e-4);
+    }
+
+    [Fact]
     public void ASparseMatrixStaysSparseThroughEveryProduct()
     {
         const int Order = 50_000;

@@ -24,7 +24,7 @@ internal sealed class MatrixTimes : DataProduct
         if (Factor.Shape.IsMatrix)
             stored = isOnLeft ? matrix : matrix.Transposed;
         else
-            stored = new StoredMatrix(1, inner, matrix.Values);
+            stored = matrix.IsSparse ? matrix : new StoredMatrix(1, inner, matrix.Values);
     }
 
     public Expression Left => isOnLeft ? Factor : Argument;
@@ -38,8 +38,8 @@ internal sealed class MatrixTimes : DataProduct
         var shape = Dimensions.Keeping(HeightOf(left), left.Shape.IsMatrix, right.Columns, right.Shape.IsMatrix);
 
         // These keep a matrix's zeros out of the lowered problem.
-        if (left is Constant { Matrix.IsSparse: true } a && right is Constant { Matrix.IsSparse: true } b)
-            return Constant.Of(a.Matrix.Times(b.Matrix));
+        if (left is Constant { Matrix.IsSparse: true } a && right is Constant { Matrix.IsSparse: true, Shape.IsMatrix: true } b)
+            return new Constant(shape, a.Matrix.Times(b.Matrix));
         if (left is EntryProduct { Scaled: var (leftScale, leftMatrix) })
             return leftScale * (leftMatrix * right);
         if (right is EntryProduct { Scaled: var (rightScale, rightMatrix) })

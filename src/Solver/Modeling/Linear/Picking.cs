@@ -15,11 +15,11 @@ internal sealed class Picking(Expression operand, Dimensions shape, Func<int, in
     {
         IndexSet across = columns ?? new(0, operand.Columns, operand.Shape.IsMatrix);
         var shape = Dimensions.Keeping(rows.Count, rows.KeepsDimension, across.Count, across.KeepsDimension);
-        if (operand is Constant { Matrix: { IsSparse: true } sparse })
-            return SliceSparse(sparse, rows, across, shape);
-        int width = operand.Columns;
-        return new Picking(
-            operand, shape, k => rows[k / across.Count] * width + across[k % across.Count], () => columns is null ? $"[{rows}]" : $"[{rows}, {columns}]").Settle();
+        if (!rows.KeepsDimension && !across.KeepsDimension)
+            return operand.EntryAt(rows.First, across.First);
+        if (operand is not Constant { Shape.IsMatrix: true, Matrix: { IsSparse: true } sparse })
+            return SliceDense(operand, rows, across, shape, hasColumns: columns is not null);
+        return across.KeepsDimension ? SliceSparse(sparse, rows, across, shape) : SliceSparse(sparse.Transposed, across, rows, shape);
     }
 
     public static Expression Transpose(Expression operand)
@@ -75,6 +75,13 @@ internal sealed class Picking(Expression operand, Dimensions shape, Func<int, in
 
     internal override object[] Pieces() => suffix is null ? [Operands[0]] : [FormulaText.Bracket(Operands[0], Precedence.Tight), suffix()];
 
+    private static Expression SliceDense(Expression operand, IndexSet rows, IndexSet columns, Dimensions shape, bool hasColumns)
+    {
+        int width = operand.Columns;
+        return new Picking(
+            operand, shape, k => rows[k / columns.Count] * width + columns[k % columns.Count], () => hasColumns ? $"[{rows}, {columns}]" : $"[{rows}]").Settle();
+    }
+
     private static Constant SliceSparse(StoredMatrix matrix, IndexSet rows, IndexSet columns, Dimensions shape)
     {
         IEnumerable<(int, int, double)> entries =
@@ -82,7 +89,6 @@ internal sealed class Picking(Expression operand, Dimensions shape, Func<int, in
             from entry in matrix.EntriesOf(rows[k])
             where entry.Column >= columns.First && entry.Column < columns.First + columns.Count
             select (k, entry.Column - columns.First, entry.Value);
-        var block = StoredMatrix.Sparse(rows.Count, columns.Count, entries);
-        return shape.IsMatrix ? Constant.Of(block) : new Constant(shape, block.Dense);
+        return new Constant(shape, StoredMatrix.Sparse(rows.Count, columns.Count, entries));
     }
 }

@@ -10,7 +10,7 @@ internal sealed class WeightedSum(double factor, params ImmutableArray<Expressio
     public static Expression Of(Expression left, double sign, Expression right)
     {
         if (left is Constant { Matrix.IsSparse: true } a && right is Constant { Matrix.IsSparse: true } b && a.Shape == b.Shape)
-            return Constant.Of(a.Matrix.Plus(b.Matrix.Times(sign)));
+            return new Constant(a.Shape, a.Matrix.Plus(b.Matrix.Times(sign)));
         (left, right) = Broadcasting.Align(left, right, sign > 0 ? "+" : "-");
         return new WeightedSum(sign, left, right).Settle();
     }
@@ -41,8 +41,8 @@ internal sealed class WeightedSum(double factor, params ImmutableArray<Expressio
     /// <summary>Takes in the sums that only this one uses. Lowering each link of a chain by itself would take quadratic time.</summary>
     internal override Affine[] Lower(Cell cell, FormulaLowering lowering)
     {
-        List<(Affine[] Entries, double Factor)> terms = [];
-        Stack<(Cell Cell, double Factor)> pending = new();
+        (List<(Affine[] Entries, double Factor)> terms, Stack<(Cell Cell, double Factor)> pending) = lowering.SumScratch;
+        terms.Clear();
         for (pending.Push((cell, 1)); pending.TryPop(out (Cell Cell, double Factor) next);)
         {
             if (next.Cell != cell && !lowering.IsInsideSum(next.Cell))

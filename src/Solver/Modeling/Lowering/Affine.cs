@@ -51,10 +51,12 @@ internal readonly struct Affine(params Monomial[] terms) : IEquatable<Affine>
 
     public static Affine operator -(Affine operand) => -1 * operand;
 
-    public static Affine operator *(double factor, Affine operand) => Merge([], factor, operand.Terms);
+    public static Affine operator *(double factor, Affine operand) => Of(factor, operand.Terms);
 
     public static Affine operator /(Affine operand, double divisor) =>
         new(Array.ConvertAll(operand.Terms.ToArray(), term => term with { Factor = term.Factor / divisor }));
+
+    public static Affine Of(double factor, ReadOnlySpan<Monomial> terms) => Merge([], factor, terms);
 
     public bool Equals(Affine other) => Terms.SequenceEqual(other.Terms);
 

@@ -66,7 +66,14 @@ internal sealed class ColumnLayout
     /// <summary>The entries without their offsets.</summary>
     public LinearExpression Linear(Affine[] entries)
     {
-        List<MapTerm>[] byBlock = [.. Blocks.Select(_ => new List<MapTerm>())];
+        int[] counts = new int[Blocks.Count];
+        foreach (Affine entry in entries)
+        {
+            foreach (Monomial term in entry.Linear)
+                counts[blockOf[term.Column]]++;
+        }
+
+        List<MapTerm>[] byBlock = Array.ConvertAll(counts, count => new List<MapTerm>(count));
         for (int row = 0; row < entries.Length; row++)
         {
             foreach (Monomial term in entries[row].Linear)

@@ -17,6 +17,7 @@ internal sealed class FormulaLowering
     // By the index of a cell.
     private readonly Affine[]?[] entries;
     private readonly int[] uses, usesBySums, depths;
+    private int lowered;
 
     private FormulaLowering(FormulaGraph graph, SlotTable slots)
     {
@@ -34,6 +35,9 @@ internal sealed class FormulaLowering
 
     public AffineSum Sum => Draft.Sum;
 
+    /// <summary>What every <see cref="WeightedSum"/> uses in turn.</summary>
+    public (List<(Affine[], double)> Terms, Stack<(Cell, double)> Pending) SumScratch { get; } = ([], []);
+
     public static IEnumerable<Expression> RootsOf(Model model, Constraint[] constraints)
     {
         yield return model.Objective;
@@ -48,15 +52,9 @@ internal sealed class FormulaLowering
     {
         var lowering = new FormulaLowering(graph, slots);
         lowering.CountUses(RootsOf(model, constraints));
-        foreach (Cell cell in graph.Cells)
-        {
-            if (cell.Node.HasVariables)
-                lowering.Lower(cell);
-        }
-
+        Affine objective = lowering.LowerRoot(model.Objective)[0];
         foreach (Constraint constraint in constraints)
             lowering.Require(constraint, duals.StartOf(constraint));
-        Affine objective = lowering.EntriesOf(graph[model.Objective])[0];
         lowering.standIns.Resolve(model.IsMaximum ? -objective : objective);
         return lowering.Draft;
     }
@@ -100,6 +98,27 @@ internal sealed class FormulaLowering
         }
     }
 
+    /// <summary>Lowers the cells that this root is the first to reach, and lets go of those that nothing else will read.</summary>
+    private Affine[] LowerRoot(Expression expression)
+    {
+        Cell root = graph[expression];
+        int first = lowered;
+        for (; lowered <= root.Index; lowered++)
+        {
+            if (graph.Cells[lowered].Node.HasVariables)
+                Lower(graph.Cells[lowered]);
+        }
+
+        Affine[] result = EntriesOf(root);
+        for (int i = first; i < lowered; i++)
+        {
+            if (uses[i] == 1)
+                entries[i] = null;
+        }
+
+        return result;
+    }
+
     private void Lower(Cell cell)
     {
         ref int depth = ref depths[cell.Index];
@@ -107,14 +126,14 @@ internal sealed class FormulaLowering
             depth = Math.Max(depth, depths[operand.Index]);
         if (IsInsideSum(cell))
             return;
-        Affine[] lowered = cell.Node.Lower(cell, this);
+        Affine[] result = cell.Node.Lower(cell, this);
         if (cell.Node is WeightedSum or DataProduct or RowTotals && ++depth >= DeepestCopying)
         {
-            lowered = Array.ConvertAll(lowered, entry => entry.Terms.Length > LongestCopied ? Name(entry) : entry);
+            result = Array.ConvertAll(result, entry => entry.Terms.Length > LongestCopied ? Name(entry) : entry);
             depth = 0;
         }
 
-        entries[cell.Index] = lowered;
+        entries[cell.Index] = result;
     }
 
     private bool WouldMultiply(Affine entry, bool isMixing)
@@ -141,10 +160,10 @@ internal sealed class FormulaLowering
 
     private void Require(Constraint constraint, int firstDual)
     {
-        Affine[] left = EntriesOf(graph[constraint.Left]), right = EntriesOf(graph[constraint.Right]);
+        Affine[] left = LowerRoot(constraint.Left), right = LowerRoot(constraint.Right);
         if (constraint.Relation == Relation.Semidefinite)
         {
-            Draft.RequireSemidefinite([.. left.Select((entry, k) => entry - new Affine(Monomial.Mark(firstDual + k)))], constraint.Left.Rows);
+            Draft.RequireSemidefinite(LessMarks(left, firstDual), constraint.Left.Rows);
             return;
         }
 
@@ -166,6 +185,8 @@ internal sealed class FormulaLowering
                 Draft.Inequalities.Add(excess);
         }
     }
+
+    private static Affine[] LessMarks(Affine[] entries, int firstDual) => [.. entries.Select((entry, k) => entry - new Affine(Monomial.Mark(firstDual + k)))];
 
     private static bool AreEqualNumbers(Affine left, Affine right) =>
         left.Number is { } a && right.Number is { } b && double.IsFinite(a) && Math.Abs(a - b) <= MergedLimits.Rounding * Math.Abs(a);

@@ -65,7 +65,7 @@ internal sealed class PartAssembly
         int firstFunction = bounded.Sum(block => block.Size);
         int[] rows = new int[inequalities.Count];
         double[] scales = new double[rows.Length];
-        OrderedDictionary<Affine, int> functions = [];
+        OrderedDictionary<Affine, int> functions = new(inequalities.Count(row => !IsBound(row)));
         for (int k = 0; k < rows.Length; k++)
         {
             ReadOnlySpan<Monomial> linear = inequalities[k].Linear;
@@ -77,7 +77,7 @@ internal sealed class PartAssembly
             else if (!linear.IsEmpty)
             {
                 scales[k] = double.CopySign(1, linear[0].Factor);
-                functions.TryAdd(scales[k] * new Affine(linear.ToArray()), k, out int index);
+                functions.TryAdd(Affine.Of(scales[k], linear), k, out int index);
                 rows[k] = firstFunction + index;
             }
         }

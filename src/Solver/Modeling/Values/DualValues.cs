@@ -1,5 +1,5 @@
-using MgAdmm.Hpc.Composite;
 using System.Runtime.InteropServices;
+using MgAdmm.Hpc.Composite;
 
 namespace MgAdmm.Hpc.Modeling;
 
@@ -23,6 +23,7 @@ internal sealed class DualValues
     public DualValues(Constraint[] constraints, Workspace workspace)
     {
         long count = 0;
+        starts.EnsureCapacity(constraints.Length);
         foreach (Constraint constraint in constraints)
         {
             starts.Add(constraint, (int)count);

@@ -10,7 +10,10 @@ internal sealed class FormulaGraph
     public FormulaGraph(IEnumerable<Expression> roots)
     {
         ImmutableArray<Cell>.Builder cells = ImmutableArray.CreateBuilder<Cell>();
+        ImmutableArray<Cell>.Builder data = ImmutableArray.CreateBuilder<Cell>();
+        Dictionary<Type, Cell> kinds = [];
         Stack<(Expression Node, int Next)> path = new();
+        Func<Expression, Cell> cellOf = node => cells[indices[node]];
         foreach (Expression root in roots)
         {
             for (path.Push((root, 0)); path.TryPop(out (Expression Node, int Next) top);)
@@ -25,16 +28,24 @@ internal sealed class FormulaGraph
                 }
 
                 indices.Add(top.Node, cells.Count);
-                cells.Add(new Cell(top.Node, ImmutableArray.CreateRange(top.Node.Operands, CellOf, cells), cells.Count));
+                var cell = new Cell(top.Node, ImmutableArray.CreateRange(top.Node.Operands, cellOf), cells.Count);
+                cells.Add(cell);
+                kinds.TryAdd(top.Node.GetType(), cell);
+                if (top.Node is { HasVariables: false } and not Constant)
+                    data.Add(cell);
             }
         }
 
         Cells = cells.DrainToImmutable();
-        Kinds = [.. Cells.DistinctBy(cell => cell.Node.GetType())];
+        Data = data.DrainToImmutable();
+        Kinds = [.. kinds.Values];
     }
 
     /// <summary>The search for what to compile does not enter an immutable array, so it takes no longer for a long formula.</summary>
     public ImmutableArray<Cell> Cells { get; }
+
+    /// <summary>The parameters, and the formulas of them alone.</summary>
+    public ImmutableArray<Cell> Data { get; }
 
     /// <summary>A cell of each class of expression, for that search to find.</summary>
     public Cell[] Kinds { get; }
@@ -55,6 +66,4 @@ internal sealed class FormulaGraph
 
         return start;
     }
-
-    private Cell CellOf(Expression node, ImmutableArray<Cell>.Builder cells) => cells[indices[node]];
 }

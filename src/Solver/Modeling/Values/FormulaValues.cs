@@ -15,7 +15,7 @@ internal sealed class FormulaValues
     {
         this.graph = graph;
         this.parameters = parameters;
-        Cell[] cells = [.. graph.Cells.Where(cell => cell.Node.HasVariables)];
+        IEnumerable<Cell> cells = graph.Cells.Where(cell => cell.Node.HasVariables);
         double[] values = workspace.NewArray<double>(FormulaGraph.LayOut(cells, 0));
         foreach (Cell cell in cells)
             cell.Place(values, cell.Start);
@@ -24,7 +24,7 @@ internal sealed class FormulaValues
         cursors = new int[computedAt.Length];
 
         // A part reserves its memory at its first use.
-        foreach (Cell cell in graph.Cells.Where(cell => cell is { Node: CurvedAtom, Helper: not null }))
+        foreach (Cell cell in graph.Cells.Where(cell => cell is { Helper: not null, Node: CurvedAtom }))
             cell.Node.Evaluate(cell);
     }
 

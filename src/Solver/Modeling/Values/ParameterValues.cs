@@ -18,7 +18,7 @@ internal sealed class ParameterValues
     public ParameterValues(FormulaGraph graph)
     {
         this.graph = graph;
-        Cell[] data = [.. DataOf(graph)];
+        Cell[] data = [.. graph.Data];
         Table = new SlotTable(FormulaGraph.LayOut(data, Monomial.One + 1));
         users = new int[]?[graph.Cells.Length];
         foreach (IGrouping<Cell, int> group in data.SelectMany(cell => cell.Operands, (cell, operand) => (cell, operand)).GroupBy(use => use.operand, use => use.cell.Index))
@@ -27,11 +27,15 @@ internal sealed class ParameterValues
         isKnown = new bool[users.Length];
         isListed = new bool[users.Length];
         sources = new ulong[users.Length];
-        foreach (Cell cell in graph.Cells)
+        foreach (Cell cell in data)
         {
             sources[cell.Index] = cell.Node is Parameter ? 1UL << unset++ : 0;
             foreach (Cell operand in cell.Operands)
                 sources[cell.Index] |= sources[operand.Index];
+        }
+
+        foreach (Cell cell in graph.Cells)
+        {
             isKnown[cell.Index] = cell.Node is Constant or { HasVariables: true };
             allowed[cell.Index] = cell.Node is Parameter ? cell.Node.Sign : Signs.Both;
             if (cell.Node is DataProduct { Factor: not Constant } product && product.FactorSign != product.Factor.Sign)
@@ -57,7 +61,7 @@ internal sealed class ParameterValues
         foreach (ref double slot in Slots.AsSpan())
             slot = 1 + slot / 2;
         Slots[Monomial.One] = 1;
-        foreach (Cell cell in DataOf(graph))
+        foreach (Cell cell in graph.Data)
             cell.Place(Slots, cell.Start);
     }
 
@@ -65,7 +69,7 @@ internal sealed class ParameterValues
     public ulong[] SourcesOfSlots()
     {
         ulong[] bySlot = new ulong[Table.Count];
-        foreach (Cell cell in DataOf(graph))
+        foreach (Cell cell in graph.Data)
             bySlot.AsSpan(cell.Start, cell.Size).Fill(sources[cell.Index]);
         Table.JoinSources(bySlot);
         return bySlot;
@@ -115,8 +119,6 @@ internal sealed class ParameterValues
         unset = original.unset;
         Changed = ulong.MaxValue;
     }
-
-    private static IEnumerable<Cell> DataOf(FormulaGraph graph) => graph.Cells.Where(cell => cell.Node is { HasVariables: false } and not Constant);
 
     /// <summary>The parameter and all data that depends on it, operands first.</summary>
     private ReadOnlySpan<int> AffectedBy(Cell parameter)
