@@ -12,6 +12,14 @@ internal static unsafe class Prefetch
     [MethodImpl(Jit.Inline)]
     public static bool Pays(long bytes) => Sse.IsSupported && bytes > 12 << 20;
 
+    /// <summary>Asks for a line that a later loop will need.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Line(void* address)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch1(address);
+    }
+
     /// <summary>A request beyond the end of the data is ignored.</summary>
     [MethodImpl(Jit.Inline)]
     public static void Streams(void* a, void* b, void* c, void* d)

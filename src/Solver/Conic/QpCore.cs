@@ -13,8 +13,10 @@ internal sealed class QpCore
     public QpCore(QpModel model, SolverContext context)
     {
         this.model = model;
-        strategy = new QpStrategy(model.Qp, model.System, model.Judge, context);
+        strategy = new QpStrategy(model.Qp, model.System, model.Judge, context, model.Regression);
         driver = context.Driver;
+        if (model.Qp.Ranks is { } ranks)
+            SpreadQp.Agree(model.Qp, ranks);
     }
 
     public int Variables => model.Qp.Variables;
@@ -22,6 +24,28 @@ internal sealed class QpCore
     public int Rows => model.Qp.Rows;
 
     public QpAnswer Answer => model.Judge.Answer;
+
+    /// <inheritdoc cref="QpMethods.HasNewtonSteps"/>
+    public bool HasNewtonSteps => strategy.Methods.HasNewtonSteps;
+
+    /// <summary>Its kind, its size and its methods, with no article and no full stop.</summary>
+    public string Description => FormattableString.Invariant(
+        $"{(model.Qp.Cones is null ? "quadratic" : "cone")} program of {Variables} variables and {Rows} rows, for {strategy.Methods.Description}");
+
+    /// <summary>The largest of the variables' scales over the least.</summary>
+    public double SpreadOfUnits()
+    {
+        double largest = VectorOps.MaxAbs(model.Qp.Scale.Span[..Variables]), least = largest;
+        foreach (double scale in model.Qp.Scale.Span[..Variables])
+            least = Math.Min(least, scale);
+        return largest / least;
+    }
+
+    public void UpdateConstant(double constant)
+    {
+        Check.Finite(constant, "Constant");
+        model.Qp.Constant = constant;
+    }
 
     public void UpdateQ(ReadOnlySpan<double> q)
     {
@@ -55,6 +79,8 @@ internal sealed class QpCore
 
     public void UpdateMatrices(ReadOnlySpan<double> pValues, ReadOnlySpan<double> aValues)
     {
+        if (model.Qp.Ranks is not null)
+            throw new NotSupportedException("The matrices of a problem that is spread over ranks cannot be updated. Create a new solver.");
         model.UpdateMatrices(pValues, aValues);
     }
 
@@ -80,6 +106,12 @@ internal sealed class QpCore
     {
         if (!warm)
             Reset();
+        if (model.Qp.Ranks is { } ranks)
+        {
+            SpreadQp.Agree(model.Qp, ranks);
+            ranks.RequireSame(Fingerprint.Of(warm ? 1 : 0).And(Answer.X).And(Answer.VariableDuals), "the point to start from");
+        }
+
         SolveStatus status = strategy.Run(warm);
 
         // A solve that was cut short goes on next time if it had come near. A diverged point would only mislead.
@@ -98,6 +130,7 @@ internal sealed class QpCore
     {
         warm = false;
         Answer.Clear();
+        strategy.Reset();
         model.System?.Forget();
     }
 

@@ -8,7 +8,10 @@ internal sealed class QpMethods
     /// <summary>From this many variables on, a dense factor costs more than the MGADMM steps that spare most of its updates.</summary>
     private const int LargeDense = 100;
 
-    private const int WarmUpSteps = 200, InteriorPointSteps = 300;
+    private const int WarmUpSteps = 200, InteriorPointSteps = 300, ResumedSteps = 40, NewtonStepsAfterFailure = 3;
+
+    /// <summary>Where one sparse factor costs as much as so many MGADMM steps, those steps go first: they often end the solve.</summary>
+    private const int FewestSparseWarmUpSteps = 2000;
 
     /// <summary>An active set that has not ended after so many steps is cycling.</summary>
     private const int ActiveSetSteps = 20, ActiveSetStepsPerVariable = 10;
@@ -28,6 +31,7 @@ internal sealed class QpMethods
     private readonly QpJudge judge;
     private readonly Driver driver;
     private readonly SolverOptions options;
+    private readonly SoftRegression? regression;
     private readonly LinearisedAdmm? linearised;
     private readonly FactoredAdmm? factored;
     private readonly DualActiveSet? activeSet;
@@ -35,12 +39,17 @@ internal sealed class QpMethods
     private readonly InteriorPoint? interior;
     private readonly RoundedMatrices? rounded;
     private readonly NewtonPlan firstNewton = SparseNewton;
+    private readonly int warmUpSteps = WarmUpSteps;
 
-    public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
+    /// <summary>Whether sparse Newton steps failed after the last update, as they then mostly do after the next.</summary>
+    private bool newtonHasFailed;
+
+    public QpMethods(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context, SoftRegression? regression)
     {
         this.qp = qp;
         this.system = system;
         this.judge = judge;
+        this.regression = regression;
         driver = context.Driver;
         options = context.Options;
         if (system is null || options.StoppingRule == StoppingRule.Paper)
@@ -51,7 +60,8 @@ internal sealed class QpMethods
 
         if (options.Algorithm != Algorithm.Auto || (qp.Cones is not null && qp.Blocks is null))
         {
-            factored = new FactoredAdmm(qp, system, judge, context);
+            // The baseline's state is not one vector, and a spread one would need its inner products from all ranks.
+            factored = new FactoredAdmm(qp, system, judge, context, accelerates: options.Algorithm != Algorithm.Baseline && qp.Ranks is null);
             return;
         }
 
@@ -59,31 +69,73 @@ internal sealed class QpMethods
         if (qp.Cones is not null)
             return;
         newton = new SemismoothNewton(qp, system, judge, context);
+        if (system is SparseKkt sparse && StepsForOneFactor(sparse) is >= FewestSparseWarmUpSteps and var steps)
+        {
+            warmUpSteps = steps;
+            linearised = new LinearisedAdmm(qp, judge, context);
+        }
+
         if (system is not DenseKkt dense)
             return;
         if (qp.Variables < LargeDense)
         {
             firstNewton = SmallDenseNewton;
-            activeSet = new DualActiveSet(qp, dense, judge, context);
+            activeSet = qp.Ranks is null ? new DualActiveSet(qp, dense, judge, context) : null;
             return;
         }
 
         firstNewton = LargeDenseNewton;
         linearised = new LinearisedAdmm(qp, judge, context);
-        if (RoundedMatrices.Bytes(qp, options.Threads) <= context.Workspace.AvailableBytes)
+        if (qp.A.IsDense && !qp.Any(RoundedMatrices.Bytes(qp, options.Threads) > context.Workspace.AvailableBytes))
             rounded = new RoundedMatrices(qp, context);
+    }
+
+    /// <summary>Whether it has more than MGADMM.</summary>
+    public bool HasNewtonSteps => interior is not null;
+
+    /// <summary>The methods in the order in which a cold solve tries them.</summary>
+    public string Description
+    {
+        get
+        {
+            string admm = options.Algorithm == Algorithm.Baseline ? "the baseline ADMM" : "MGADMM";
+            string?[] names =
+            [
+                regression?.Description,
+                activeSet is null ? null : "an active set",
+                linearised is null && factored is null ? null : admm,
+                system is DenseKkt && newton is not null ? "Newton steps" : null,
+                interior is null ? null : "an interior point",
+            ];
+            string factor = interior is null && factored is null ? "no" : system is DenseKkt ? "a dense" : "a sparse";
+            return $"{string.Join("; then ", names.OfType<string>())}, with {factor} factor";
+        }
     }
 
     /// <summary>Whether a status leaves work for another method.</summary>
     public static bool IsOpen(SolveStatus status) => status is SolveStatus.Unsolved or SolveStatus.NumericalError;
 
+    /// <summary>Forgets what earlier solves have shown.</summary>
+    public void Reset() => newtonHasFailed = false;
+
     /// <summary>The methods that end most solves of a control loop in less time than a presolve would take.</summary>
     public SolveStatus RunShortcuts(bool warm)
     {
         SolveStatus status = SolveStatus.Unsolved;
+        if (regression?.TryStart(warm) == true)
+            status = driver.Run(regression);
         if (activeSet?.TryStart(mayBeSolved: warm && !qp.HasChanged) == true)
             status = driver.Run(activeSet, ActiveSetSteps + ActiveSetStepsPerVariable * qp.Variables);
-        return IsOpen(status) && warm && newton is not null ? RunNewton(firstNewton) : status;
+        if (!IsOpen(status) || !warm || newton is null)
+            return status;
+        if (system is DenseKkt)
+            return RunNewton(firstNewton);
+
+        // With no curvature, Newton steps hardly ever end a solve, so the answer is only judged.
+        bool isLinear = qp.Units.Curvature == 0 && !qp.HasSoft;
+        status = RunNewton(firstNewton with { Steps = isLinear ? 0 : newtonHasFailed ? NewtonStepsAfterFailure : firstNewton.Steps });
+        newtonHasFailed = IsOpen(status);
+        return status;
     }
 
     public SolveStatus Run(QpStart start)
@@ -94,11 +146,13 @@ internal sealed class QpMethods
         if (start == QpStart.Cold && linearised is not null)
         {
             linearised.Start(options.Sigma ?? qp.Units.Penalty, isWarmUp: true, rounded?.Refresh() == true ? rounded : null);
-            status = driver.Run(linearised, WarmUpSteps);
+            status = driver.Run(linearised, warmUpSteps);
         }
 
-        if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && qp.A.IsDense)))
+        if (IsOpen(status) && newton is not null && (start == QpStart.Near || (start == QpStart.Cold && system is DenseKkt)))
             status = RunNewton(firstNewton);
+        if (IsOpen(status) && start != QpStart.Cold)
+            status = ResumeInteriorPoint();
         if (IsOpen(status))
             status = RunInteriorPoint(multiplierFactor: 1, isCareful: false);
         if (IsOpen(status))
@@ -108,17 +162,33 @@ internal sealed class QpMethods
         return status == SolveStatus.Unsolved ? SolveStatus.NumericalError : status;
     }
 
+    /// <summary>A step spends about 50 of a factor's operations on each entry, and four times that on each variable and row.</summary>
+    private int StepsForOneFactor(SparseKkt sparse) =>
+        (int)Math.Min(sparse.Operations / (50 * (qp.P.Values.Length + qp.A.Values.Length + 4.0 * qp.Length)), options.MaxIterations / 2);
+
+    private SolveStatus ResumeInteriorPoint()
+    {
+        interior!.Start(multiplierFactor: 1, isCareful: false);
+        SolveStatus status = driver.Run(interior, budget: 0);
+        return IsOpen(status) && interior.TryResume() ? RunInteriorPoint(ResumedSteps) : status;
+    }
+
     private SolveStatus RunInteriorPoint(double multiplierFactor, bool isCareful)
     {
         interior!.Start(multiplierFactor, isCareful);
+        return RunInteriorPoint(InteriorPointSteps);
+    }
+
+    private SolveStatus RunInteriorPoint(int steps)
+    {
         SolveStatus status;
         try
         {
-            status = driver.Run(interior, InteriorPointSteps);
+            status = driver.Run(interior!, steps);
         }
         finally
         {
-            interior.Finish();
+            interior!.Finish();
         }
 
         return AfterRepair(status);

@@ -10,13 +10,23 @@ internal sealed class QpModel
     private readonly bool keepUnits;
     private bool matricesWereUpdated;
 
-    public QpModel(in QpProblem problem, SolverContext context, ReadOnlySpan<RowCone> cones = default, ReadOnlySpan<double> offset = default)
+    public QpModel(
+        in QpProblem problem, SolverContext context, ReadOnlySpan<RowCone> cones = default, ReadOnlySpan<double> offset = default,
+        double mostOperations = double.PositiveInfinity)
     {
         int coneRows = QpChecks.Problem(problem, cones, offset), n = problem.Q.Length;
         if (coneRows > 0 && context.Options.StoppingRule == StoppingRule.Paper)
             throw Check.Refusal($"StoppingRule is Paper, but the paper has no rule for cones.");
         Workspace workspace = context.Workspace;
-        bool dense = coneRows == 0 && IsBetterDense(problem, workspace.AvailableBytes);
+        bool dense = context.Ranks is null
+            ? coneRows == 0 && IsBetterDense(problem, workspace.AvailableBytes)
+            : SpreadQp.IsBetterDense(problem, context.Ranks, workspace.AvailableBytes);
+
+        // A large regression that is not better dense does without a factor: planning one would cost more than a solve.
+        bool isRegression = coneRows == 0 && SoftRegression.Fits(problem, context);
+        bool needsNoFactor = isRegression && !dense && problem.A.Values.Length > SoftRegression.FewEntries;
+        bool isKeptDense = needsNoFactor && problem.A.Layout == MatrixLayout.Dense && problem.P.Rows == 0;
+        dense |= isKeptDense;
         p = new MatrixSource(problem.P, "P", n, dense, problem.PIsTriangle, context);
         a = new MatrixSource(problem.A, "A", n, dense, isTriangle: false, context);
         Qp = new ScaledQp(p.Matrix, a.Matrix, context, coneRows) { Constant = problem.Constant };
@@ -26,10 +36,15 @@ internal sealed class QpModel
         keepUnits = context.Options.StoppingRule == StoppingRule.Paper;
         earlierP = workspace.ReserveUncleared<double>(p.Matrix.Values.Length);
         Judge = new QpJudge(Qp, context);
-        if (Qp.Cones is not null)
-            System = ConePlanner.CreateSystem(Qp, Qp.Cones, context);
+        Regression = isRegression ? SoftRegression.TryCreate(problem, Qp, Judge, context) : null;
+        if (isKeptDense || (needsNoFactor && Regression is not null))
+            System = null;
+        else if (Qp.Cones is not null)
+            System = ConePlanner.CreateSystem(Qp, Qp.Cones, context, mostOperations);
+        else if (context.Ranks is not null)
+            System = SpreadQp.CreateSystem(Qp, context.Ranks, context);
         else
-            System = dense ? new DenseKkt(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp));
+            System = dense ? new DenseKkt(Qp, context) : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp), mostOperations);
         convexity = new Convexity(Qp, System, workspace);
 
         Qp.SetBounds(problem.Lower, problem.Upper);
@@ -47,7 +62,9 @@ internal sealed class QpModel
 
     public QpJudge Judge { get; }
 
-    /// <summary>Null if a factor would not fit the memory limit.</summary>
+    public SoftRegression? Regression { get; }
+
+    /// <summary>Null if a factor would not fit the memory limit, or take too many operations.</summary>
     public KktSystem? System { get; }
 
     /// <summary>An empty span leaves its matrix as it is. A refusal leaves both.</summary>

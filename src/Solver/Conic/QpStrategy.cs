@@ -14,30 +14,37 @@ internal sealed class QpStrategy
     private readonly Driver driver;
     private readonly SolverOptions options;
     private readonly LooseLimits loose;
-    private readonly LinearParts linearParts;
     private readonly QpMethods methods;
     private readonly Buffer<double> savedQ, scratch;
+
+    /// <summary>Null if the rows are spread over ranks, none of which sees how the parts are linked.</summary>
+    private readonly LinearParts? linearParts;
 
     /// <summary>Null if there is no memory to spare for it.</summary>
     private readonly Reduction? reduction;
 
-    public QpStrategy(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context)
+    public QpStrategy(ScaledQp qp, KktSystem? system, QpJudge judge, SolverContext context, SoftRegression? regression)
     {
         this.qp = qp;
         this.judge = judge;
         driver = context.Driver;
         options = context.Options;
         loose = new LooseLimits(qp);
-        linearParts = new LinearParts(qp, context.Workspace);
+        linearParts = qp.Ranks is not null ? null : new LinearParts(qp, context.Workspace);
         savedQ = qp.NewOverVariables();
         scratch = qp.NewUncleared();
-        methods = new QpMethods(qp, system, judge, context);
-        if (Reduction.Bytes(qp) <= context.Workspace.AvailableBytes)
+        methods = new QpMethods(qp, system, judge, context, regression);
+        if (!qp.Any(Reduction.Bytes(qp) > context.Workspace.AvailableBytes))
             reduction = new Reduction(qp, context.Workspace, options.Tolerance);
     }
 
+    public QpMethods Methods => methods;
+
     /// <summary>At most what the constructor needs for a sparse problem.</summary>
     public static long Bytes(ScaledQp qp) => InteriorPoint.Bytes(qp) + 24L * sizeof(double) * qp.Length + 8192;
+
+    /// <inheritdoc cref="QpMethods.Reset"/>
+    public void Reset() => methods.Reset();
 
     /// <param name="warm">Whether the answer is worth starting from.</param>
     public SolveStatus Run(bool warm)
@@ -58,7 +65,7 @@ internal sealed class QpStrategy
             SolveStatus status = RunInUnits(warm);
             if (status == SolveStatus.NumericalError && loose.SetAside(inAnyUnits: true))
                 status = RunAgain();
-            for (int solves = 1; loose.Count > 0 && RestoreWhatMatters(status); solves++)
+            for (int solves = 1; qp.Any(loose.Count > 0) && RestoreWhatMatters(status); solves++)
             {
                 if (solves == MostRelaxedSolves)
                     loose.RestoreAll();
@@ -105,7 +112,7 @@ internal sealed class QpStrategy
 
     private SolveStatus RunInUnits(bool warm)
     {
-        linearParts.Rescale();
+        linearParts?.Rescale();
         try
         {
             judge.SawFeasible = false;
@@ -120,7 +127,7 @@ internal sealed class QpStrategy
         }
         finally
         {
-            linearParts.Undo();
+            linearParts?.Undo();
         }
     }
 
@@ -176,7 +183,7 @@ internal sealed class QpStrategy
         return status switch
         {
             SolveStatus.Solved => driver.BestError <= options.Tolerance,
-            SolveStatus.Unbounded => !reduction.IsRelaxed,
+            SolveStatus.Unbounded => !qp.Any(reduction.IsRelaxed),
             _ => status != SolveStatus.NumericalError,
         };
     }

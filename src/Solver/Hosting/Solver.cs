@@ -33,7 +33,7 @@ public abstract class Solver : IDisposable
 
     internal SolverContext Context { get; }
 
-    internal virtual bool CanBePooled => true;
+    internal virtual bool CanBePooled => Context.Ranks is null;
 
     /// <summary>Neither in use nor disposed.</summary>
     internal bool IsIdle => Volatile.Read(ref state) == 0;
@@ -51,6 +51,11 @@ public abstract class Solver : IDisposable
 
     /// <inheritdoc cref="Solve(TimeSpan, CancellationToken)"/>
     public SolveResult Solve(TimeSpan timeLimit) => Solve(timeLimit, CancellationToken.None);
+
+    /// <summary>
+    /// Says in words which methods a solve will try, for people to read. <see cref="SolveResult.Methods"/> tells programs which ran.
+    /// </summary>
+    public string DescribePlan() => Describe();
 
     /// <summary>Forgets the last answer, so that the next solve gives the bits that a new solver would on the same data.</summary>
     public void Reset()
@@ -88,6 +93,8 @@ public abstract class Solver : IDisposable
     /// <summary>Copies everything that an update can change, with no allocation.</summary>
     private protected abstract void CopyDataFrom(Solver original);
 
+    private protected abstract string Describe();
+
     /// <summary>The last step of every constructor.</summary>
     /// <param name="hasParts">Whether the user chose its parts. Otherwise its options and its size settle what it is made of.</param>
     private protected void CompleteSetUp(bool hasParts = false)
@@ -109,7 +116,7 @@ public abstract class Solver : IDisposable
     {
         using Use use = BeginUse();
         long start = Stopwatch.GetTimestamp();
-        Context.Stop.Arm(start, timeLimit, cancellationToken);
+        (Context.Ranks?.OwnStop ?? Context.Stop).Arm(start, timeLimit, cancellationToken);
         Context.Driver.Begin();
         SolveResult result;
         try
@@ -125,6 +132,7 @@ public abstract class Solver : IDisposable
         finally
         {
             Context.Stop.Disarm();
+            Context.Ranks?.EndSolve();
         }
 
         if (metrics.HasListener)

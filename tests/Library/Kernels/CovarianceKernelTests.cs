@@ -19,6 +19,45 @@ public unsafe class CovarianceKernelTests
         longest: 34);
 
     [Fact]
+    public void APassOverColumnsIsPlainCoordinateDescent()
+    {
+        const int P = 37, Stride = 48;
+        double[] g = Correlation(P, 80, seed: 3);
+        for (int count = 1; count <= 13; count++)
+        {
+            Check<Lanes128<double>>(count);
+            Check<Lanes256<double>>(count);
+            Check<Lanes512<double>>(count);
+        }
+
+        void Check<TV>(int count)
+            where TV : struct, ILanes<TV, double>
+        {
+            using var workspace = new Workspace();
+            var random = new Random(count);
+            int[] chosen = [.. Enumerable.Range(0, P).OrderBy(_ => random.Next()).Take(count)];
+            double[] beta = random.Gaussians(count), target = random.Gaussians(count);
+            Buffer<double> matrix = workspace.Reserve<double>(P * Stride), product = workspace.Reserve<double>(2 * Stride);
+            for (int k = 0; k < g.Length; k++)
+                matrix[k / P * Stride + k % P] = g[k];
+            var lasso = new GramLasso<double, TV>(null, workspace.Reserve<double>(12 * Stride).Start, Stride) { Count = count };
+            for (int a = 0; a < count; a++)
+                (lasso.Beta[a], lasso.Target[a], lasso.Radius[a]) = (beta[a], target[a], 0.5);
+            double error = LassoPass<double, TV>.Run(
+                ref lasso, matrix.Start, Stride, Stride, workspace.Copy<int>(chosen).Start, product.Start + Stride, product.Start);
+
+            double Product(int i) => chosen.Select((j, a) => g[j * P + i] * beta[a]).Sum();
+            double Shrunk(double x) => x - Math.Clamp(x, -0.5, 0.5);
+            double Slope(double value, double residual) => value == 0 ? Shrunk(residual) : residual - 0.5 * Math.Sign(value);
+            for (int a = 0; a < count; a++)
+                beta[a] = Shrunk(beta[a] + target[a] - Product(chosen[a]));
+            Expect.Close(beta, new Span<double>(lasso.Beta, count));
+            Expect.Close([.. Enumerable.Range(0, P).Select(Product)], product.Slice(0, P));
+            Expect.Close(chosen.Select((i, a) => Math.Pow(Slope(beta[a], target[a] - Product(i)), 2)).Sum(), error);
+        }
+    }
+
+    [Fact]
     public void WeightedProjectionsMeetTheirOptimalityConditions() => VectorWidths.ForEach(length =>
     {
         var random = new Random(length);
@@ -92,12 +131,45 @@ public unsafe class CovarianceKernelTests
             double[] a = Matrix(p, (i, j) => i * j + (i * p + j == k ? 0.5 : 0));
             fixed (double* start = a, size = sizes)
             {
-                Assert.Equal(k / p == k % p, Symmetry.IsExact(start, p));
+                Assert.Equal(k / p == k % p, Symmetry.IsExact(a, p));
                 Assert.Equal(k / p == k % p, Symmetry.FindDeparture(start, p, size, 1e-6) is null);
                 Symmetry.Average(start, p);
             }
 
             Assert.Equal(a[k], a[k % p * p + k / p]);
+            a[k] = a[k % p * p + k / p] = k % 2 == 0 ? double.PositiveInfinity : double.NaN;
+            Assert.False(Symmetry.IsExact(a, p));
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(16)]
+    [InlineData(17)]
+    [InlineData(43)]
+    [InlineData(64)]
+    public void AGatheredBlockHasBothTriangles(int count)
+    {
+        const int p = 150, stride = 176, blockStride = 80;
+        int[] chosen = [.. Enumerable.Range(0, count).Select(a => 2 * a + a / 3), .. new int[16]];
+        float[] matrix = [.. Enumerable.Range(0, stride * (p + 1)).Select(k => (k / stride + 1f) * (k % stride + 1))];
+        foreach (bool shuffles in (bool[])[false, Columns<float, Lanes512<float>>.ShufflesPay(p, p)])
+        {
+            float[] block = [.. Enumerable.Repeat(float.NaN, blockStride * blockStride)];
+            fixed (float* source = matrix, target = block)
+            fixed (int* rows = chosen)
+            {
+                if (shuffles)
+                    Columns<float, Lanes512<float>>.GatherAscending(source, stride, rows, count, target, blockStride);
+                else
+                    Columns<float, Lanes256<float>>.Gather(source, stride, rows, 0, count, target, blockStride);
+            }
+
+            for (int a = 0; a < count; a++)
+            {
+                for (int b = 0; b < Columns<float, Lanes256<float>>.Padded(count); b++)
+                    Assert.Equal(b < count ? (chosen[a] + 1f) * (chosen[b] + 1) : 0, block[a * blockStride + b]);
+            }
         }
     }
 
