@@ -47,7 +47,7 @@ public sealed class ConeProduct : ProximableFunction
         }
     }
 
-    private protected override void Prepare(SolverContext context) => members = ConeSet.MembersOf(cones, null!, 0, context);
+    private protected override void Prepare(SolverContext context) => members = ConeSet.MembersOf(cones, null, 0, context);
 
     private static int Total(ReadOnlySpan<RowCone> cones) => Positive(QpChecks.CountRows(cones, int.MaxValue), "The number of entries");
 }

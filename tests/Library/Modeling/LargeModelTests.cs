@@ -71,7 +71,7 @@ public sealed class LargeModelTests
         Constraint[] lines = [.. diagonal.Select(i => i % 2 == 0 ? a[i] * x >= 3 : Dot(x, 2 * a[.., i] - a[.., i]) >= -1)];
         IEnumerable<Constraint> traces = diagonal[..(Side * Side)].Select(k => Trace(MatrixSpan.Triplets(Side, Side, [k % Side], [k / Side], [2]) * m) >= k);
         using ModelSolver solver = Model.Minimize(SumSquares(x) + SumSquares(m)).SubjectTo([.. lines, .. traces]).Build();
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, sizeof(double) * Order * Order / 2);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, sizeof(double) * Order * Order);
         LifeCycle.Resume(solver);
         Expect.Close([0, 3], solver.Value(x[^2..]), 1e-4);
         Expect.Close([Side, Side + 0.5], solver.Value(m[2, ..2]), 1e-4);

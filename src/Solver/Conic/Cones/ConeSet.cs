@@ -37,16 +37,16 @@ internal sealed class ConeSet
     public Buffer<double> Apex => Of(qp.Terms.Centre);
 
     /// <summary>The cones, on the rows of <paramref name="a"/> from <paramref name="firstRow"/> on. Only the interior point reads those.</summary>
-    public static ConeRows[] MembersOf(ReadOnlySpan<RowCone> cones, RowMatrix a, int firstRow, SolverContext context)
+    public static ConeRows[] MembersOf(ReadOnlySpan<RowCone> cones, RowMatrix? a, int firstRow, SolverContext context)
     {
         var members = new ConeRows[cones.Length];
-        bool areFew = cones.Length <= (a.Rows + a.Columns) / ValuesForEachOfFew;
+        bool areFew = a is not null && cones.Length <= (a.Rows + a.Columns) / ValuesForEachOfFew;
         for (int k = 0, first = 0; k < cones.Length; first += cones[k++].Size)
         {
             RowCone cone = cones[k];
             members[k] = cone.Kind switch
             {
-                ConeKind.Semidefinite => new SemidefiniteRows(first, (int)cone.Parameter, a, firstRow + first, context),
+                ConeKind.Semidefinite => new SemidefiniteRows(first, (int)cone.Parameter, a!, firstRow + first, context),
                 ConeKind.Exponential => new ExponentialRows(first),
                 ConeKind.Power => new PowerRows(first, cone.Parameter),
                 _ => new SecondOrderRows(first, cone.Size, isRotated: cone.Kind == ConeKind.Rotated, areFew),
