@@ -12,11 +12,11 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
     /// <summary>A matrix with fewer than one entry in this many is multiplied entry by entry.</summary>
     private const int Sparsity = 12;
 
-    private readonly Spectrum spectrum = new(context, order);
+    private readonly Spectrum spectrum = new(context, order, mayBeRough: true);
     private readonly DenseView work = NewMatrix(context, order);
     private DenseView sFactor, zFactor, inverse, z, change, product;
     private SchurComplement schur = null!;
-    private PencilLanczos lanczos = null!;
+    private PencilPair lanczos = null!;
 
     public override int Degree => order;
 
@@ -40,14 +40,9 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         return spectrum.FindValues() ? Math.Max(double.Epsilon, -spectrum.Values[0]) : Norms.L2(v);
     }
 
-    public override void Project(Span<double> v)
-    {
-        Packing.Unpack(v, work);
-        if (spectrum.Project(work, isTrusted: false) is null)
-            spectrum.Fail(v);
-        else
-            Packing.Pack(work, v);
-    }
+    public override void Project(Span<double> v) => Project(v, isRough: false);
+
+    public override void ProjectRoughly(Span<double> v) => Project(v, isRough: true);
 
     public override void Split(Span<double> s, Span<double> z, double mu)
     {
@@ -91,7 +86,7 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         (sFactor, zFactor, change) = (NewMatrix(context, order), NewMatrix(context, order), NewMatrix(context, order));
         (inverse, z, product) = (NewMatrix(context, order), NewMatrix(context, order), spectrum.Vectors);
         schur = new SchurComplement(a, firstRow, order, context);
-        lanczos = new PencilLanczos(context, order);
+        lanczos = new PencilPair(context, order);
     }
 
     public override void ListEntries(int firstNode, int extraNode, Span<(int, int)> entries)
@@ -150,11 +145,12 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
         TimesInverse(result);
     }
 
-    public override double LongestStep(ConePoint point, bool dual, double most)
+    public override (double Primal, double Dual) LongestSteps(ConePoint point, double primal, double dual)
     {
-        Packing.Unpack(Of(dual ? point.Dz : point.Ds), work);
-        double least = lanczos.LeastEigenvalue(work, dual ? zFactor : sFactor);
-        return least * most < -1 ? -1 / least : most;
+        Packing.Unpack(Of(point.Ds), work);
+        Packing.Unpack(Of(point.Dz), change);
+        (double ofS, double ofZ) = lanczos.LeastEigenvalues(work, sFactor, change, zFactor);
+        return (ofS * primal < -1 ? -1 / ofS : primal, ofZ * dual < -1 ? -1 / ofZ : dual);
     }
 
     /// <summary>The longest steps were only estimates. The factors serve the next step.</summary>
@@ -175,6 +171,15 @@ internal sealed class SemidefiniteRows(int first, int order, RowMatrix a, int fi
     {
         Packing.Unpack(packed, matrix);
         Triangles.MirrorLower(matrix);
+    }
+
+    private void Project(Span<double> v, bool isRough)
+    {
+        Packing.Unpack(v, work);
+        if (spectrum.Project(work, isTrusted: false, isRough) is null)
+            spectrum.Fail(v);
+        else
+            Packing.Pack(work, v);
     }
 
     private bool Factor(ReadOnlySpan<double> packed, DenseView factor)
