@@ -8,6 +8,9 @@ namespace MgAdmm.Hpc.Modeling;
 /// </summary>
 public sealed class ModelSolver : CompositeModel
 {
+    /// <summary>A solve that ends with a larger residual may have diverged, so its point is no start for other data.</summary>
+    private const double NearError = 0.1;
+
     private readonly FormulaGraph graph;
     private readonly ParameterValues parameters;
     private readonly FormulaValues values;
@@ -20,7 +23,7 @@ public sealed class ModelSolver : CompositeModel
     private readonly DataFeed objectiveOffset;
     private readonly double direction;
     private readonly bool isObjectiveExact;
-    private bool isInfeasible;
+    private bool isInfeasible, isAstray;
 
     internal ModelSolver(Model model, Constraint[] constraints, SolverOptions? options)
         : base(options)
@@ -106,7 +109,7 @@ public sealed class ModelSolver : CompositeModel
     /// <inheritdoc/>
     protected override void Clear(ModelState state)
     {
-        isInfeasible = false;
+        isInfeasible = isAstray = false;
         Publish(state);
     }
 
@@ -126,6 +129,7 @@ public sealed class ModelSolver : CompositeModel
             Deliver();
         SolveResult result = limits.AreCrossed ? Crossed() : base.SolveCore();
         isInfeasible = result.Status == SolveStatus.Infeasible;
+        isAstray = result.Status != SolveStatus.Solved && Math.Max(result.Gap, Math.Max(result.PrimalResidual, result.DualResidual)) > NearError;
         return result with { Objective = FormulaValue(result.Objective) };
     }
 
@@ -143,6 +147,8 @@ public sealed class ModelSolver : CompositeModel
         }
 
         parameters.Changed = 0;
+        if (isAstray)
+            ResetCore();
     }
 
     /// <summary>Limits that cross are their own certificate.</summary>

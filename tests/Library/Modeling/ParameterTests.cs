@@ -98,6 +98,17 @@ public sealed class ParameterTests
     }
 
     [Fact]
+    public void ALimitThatCancelsToRoundingIsZero()
+    {
+        using ModelSolver solver = Model.Minimize(Sum(x)).SubjectTo(19.1 * (0.007 * x + c) <= 19.1 * c, x[0] + 0.1 + 0.2 <= 0.3, x == 0).Build();
+        for (int k = 1; k < 20; k++)
+        {
+            solver.Set(c, [k / 7.0, k / 11.0, k / 13.0]);
+            Assert.Equal(0, LifeCycle.Resume(solver).Objective);
+        }
+    }
+
+    [Fact]
     public void APoolLendsSolversWithTheValuesTheyWereBuiltWith()
     {
         Constraint budget = Sum(x) == mix;

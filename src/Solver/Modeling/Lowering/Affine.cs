@@ -14,10 +14,15 @@ internal readonly record struct Monomial(int Column, int Slot, double Factor) : 
     /// <summary>The slot that holds 1.</summary>
     public const int One = 0;
 
+    private const double Cancelled = 1e-15;
+
     /// <summary>The dual that a mark stands for.</summary>
     public int Dual => Offset - 1 - Column;
 
     public static Monomial Mark(int dual) => new(Offset - 1 - dual, One, 1);
+
+    /// <summary>a + b, or zero if only their rounding is left, which as a limit or a coefficient would be held to its own tiny size.</summary>
+    public static double Add(double a, double b) => Math.Abs(a + b) < Cancelled * Math.Abs(b) ? 0 : a + b;
 
     public int CompareTo(Monomial other) => Column != other.Column ? Column.CompareTo(other.Column) : Slot.CompareTo(other.Slot);
 }
@@ -81,7 +86,7 @@ internal readonly struct Affine(params Monomial[] terms) : IEquatable<Affine>
             bool takesRight = i == left.Length || (j < right.Length && left[i].CompareTo(right[j]) >= 0);
             Monomial term = takesLeft ? left[i++] : right[j] with { Factor = 0 };
             if (takesRight)
-                term = term with { Factor = term.Factor + factor * right[j++].Factor };
+                term = term with { Factor = Monomial.Add(term.Factor, factor * right[j++].Factor) };
             if (term.Factor != 0)
                 merged[count++] = term;
         }

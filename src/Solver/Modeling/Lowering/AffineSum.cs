@@ -31,7 +31,7 @@ internal sealed class AffineSum(SlotTable slots)
                 Array.Resize(ref places, 2 * index + 1);
             if (places[index] < terms.Count && terms[places[index]].CompareTo(term) == 0)
             {
-                terms[places[index]] = term with { Factor = terms[places[index]].Factor + term.Factor };
+                terms[places[index]] = term with { Factor = Monomial.Add(terms[places[index]].Factor, term.Factor) };
                 return;
             }
 
@@ -53,7 +53,7 @@ internal sealed class AffineSum(SlotTable slots)
         {
             Monomial sum = all[next++];
             while (next < all.Length && all[next].CompareTo(sum) == 0)
-                sum = sum with { Factor = sum.Factor + all[next++].Factor };
+                sum = sum with { Factor = Monomial.Add(sum.Factor, all[next++].Factor) };
             if (sum.Factor != 0)
                 all[count++] = sum;
         }

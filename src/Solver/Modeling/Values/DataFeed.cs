@@ -80,7 +80,7 @@ internal sealed class DataFeed(int length)
         double[] next = spare;
         constants.AsSpan().CopyTo(next);
         foreach (Share share in shares.AsSpan(0, count))
-            next[share.Index] += share.Factor * slots[share.Slot];
+            next[share.Index] = Monomial.Add(next[share.Index], share.Factor * slots[share.Slot]);
         bool hasChanged = isStale;
         for (int i = 0; i < next.Length; i++)
         {
