@@ -20,6 +20,9 @@ internal sealed class Feasibility(Workspace workspace, ConstraintRow row, Sizing
     /// <summary>The same for residuals that are only rounding.</summary>
     public double Noise { get; private set; }
 
+    /// <summary>Σ |z|·|A|·|x|.</summary>
+    public double Pull { get; private set; }
+
     /// <summary>How much the slack's function changes if the slack takes up the residual.</summary>
     public double SlackChange { get; private set; }
 
@@ -53,7 +56,8 @@ internal sealed class Feasibility(Workspace workspace, ConstraintRow row, Sizing
         if (multiplier > 0)
             most = Math.Max(most, Math.Abs(objective) / (multiplier * row.Size));
         roundingFloor = Accuracy.RoundingSize(multiplier / row.Sigma, sizing.Tolerance, most);
-        Noise = Accuracy.Rounding * Norms.L1(row.Answer, terms) + sizing.Tolerance * roundingFloor * multiplier * row.Size;
+        Pull = Norms.L1(row.Answer, terms);
+        Noise = Accuracy.Rounding * Pull + sizing.Tolerance * roundingFloor * multiplier * row.Size;
     }
 
     /// <summary>Adds |A|·|z| to the sums of a block's terms, and the same with the multipliers' floors to its sizes.</summary>

@@ -24,6 +24,9 @@ internal sealed class KktResiduals
     /// <summary>An objective that cannot be told from zero, and a drift that is only rounding.</summary>
     private double negligibleObjective, negligibleDrift;
 
+    /// <summary>How far multipliers that cancel one another have enlarged the variables' sizes, beyond what any problem's may.</summary>
+    private double inflation = 1;
+
     public KktResiduals(Workspace workspace, BlockModel model, double tolerance)
     {
         this.model = model;
@@ -122,6 +125,20 @@ internal sealed class KktResiduals
 
         foreach (Feasibility row in rows)
             row.Resize(blocks);
+        MeasureInflation();
+    }
+
+    /// <summary>The forces of the limits against those of the objective, each times its argument, so that units and offsets cancel.</summary>
+    private void MeasureInflation()
+    {
+        double limits = 0, costs = 0;
+        foreach (SmoothTerm term in model.Terms)
+            costs += Norms.L1(term.Answer.Gradient, term.Answer.Argument);
+        foreach (Block block in model.Blocks)
+            costs += block.Function is { IsSet: false } ? Norms.L1(block.Subgradient, block.Answer) : 0;
+        foreach (Feasibility row in rows)
+            (row.Row.Slack?.Block.Function is { IsSet: false } ? ref costs : ref limits) += row.Pull;
+        inflation = costs > 0 ? Math.Max(1, Accuracy.Cancellation * limits / costs) : 1;
     }
 
     private Optimality Result()
@@ -145,7 +162,7 @@ internal sealed class KktResiduals
         // An offset multiplies the drift and changes no error, so the drift can make the variables' test only so much stricter.
         double least = Accuracy.Cancellation * summands;
         drift = Accuracy.RelativeGap(Math.Max(Math.Abs(drift) - negligibleDrift, 0), objective, least);
-        gap = vanishes && double.IsFinite(gap) ? 0 : Accuracy.RelativeGap(gap, objective, least) + Math.Min(drift, dual / Accuracy.Cancellation);
+        gap = vanishes && double.IsFinite(gap) ? 0 : Accuracy.RelativeGap(gap, objective, least) + Math.Min(drift, inflation * dual / Accuracy.Cancellation);
         return new Optimality { Objective = reported, PrimalResidual = primal, DualResidual = dual, Gap = gap };
     }
 }
