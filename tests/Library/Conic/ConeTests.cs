@@ -171,6 +171,26 @@ public class ConeTests
         Assert.True(ray.Certificate[0] >= Math.Abs(ray.Certificate[1]) - 1e-9 && ray.Certificate[0] < 2 * ray.Certificate[1]);
     }
 
+    /// <summary>Matrices with no trace cannot lift one whose trace is negative.</summary>
+    [Fact]
+    public void AMatrixThatCannotBeSemidefiniteIsProvedSoInAFewSteps() => Assert.All(Enumerable.Range(0, 10), seed =>
+    {
+        const int order = 12, n = 8, size = order * (order + 1) / 2;
+        var random = new Random(seed);
+        int[] diagonal = [.. Enumerable.Range(0, order).Select(j => j * order - j * (j - 1) / 2)];
+        double[] a = random.Vector(size * n), offset = random.Vector(size);
+        for (int j = 0; j < n; j++)
+            a[j] -= diagonal.Sum(k => a[k * n + j]);
+        offset[0] -= diagonal.Sum(k => offset[k]) + order;
+        QpSolution solution = ConeSolver.SolveOnce(
+            new() { Qp = new QpProblem { Q = random.Vector(n), A = MatrixSpan.Dense(size, n, a) }, Cones = [RowCone.Semidefinite(order)], Offset = offset },
+            null,
+            Token);
+        Assert.Equal(SolveStatus.Infeasible, solution.Result.Status);
+        Assert.True(Dot(solution.Certificate, offset) > 0);
+        Assert.InRange(solution.Result.Iterations, 1, 20);
+    });
+
     /// <summary>The least of cost·y − x with x² ≤ y is −1/(4·cost), far out along what is nearly a ray.</summary>
     [Theory]
     [InlineData(Algorithm.Auto)]

@@ -34,9 +34,6 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
 
     public override bool RefinesToGradient => false;
 
-    /// <summary>Most of that error is the rounding of a scaling's largest eigenvalue. It lies along the slack, where it does no harm.</summary>
-    public override double UselessShare => 1e4;
-
     public override double TrustedShare => 0;
 
     public override int Correctors(double solvesPerFactor) => 0;
@@ -61,6 +58,9 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
     public override bool IsWorthJudging(double mu, double pairSize, int idleSteps) => idleSteps > 0 || IsSmall(mu, JudgedShare * objectiveShare);
 
     public override bool IsPatient(double mu) => IsCareful || mu < NearShare * Enough;
+
+    /// <summary>Near the end most of the error is the rounding of a scaling's largest eigenvalue. It lies along the slack, and does no harm.</summary>
+    public override double UselessShare(double mu, bool wasRepaired) => mu < NearShare * Enough && !wasRepaired ? 1e4 : 1;
 
     public override bool IsSpent(double mu) => mu < SpentShare * Enough;
 

@@ -168,11 +168,20 @@ internal sealed class InteriorPoint : IIteration
         Assessment assessment = policy.Assess(judge, proximalPull);
         if (steps > 0 && assessment.Error < bestError / 2)
             (bestError, idleSteps) = (assessment.Error, 0);
+        if (assessment is { Verdict: SolveStatus.Unsolved } && assessment.Error > tolerance && idleSteps > 1 && int.IsPow2(idleSteps) && IsProvedInfeasible())
+            return assessment with { Verdict = SolveStatus.Infeasible };
         bool stalled = broken || idleSteps > mostIdleSteps;
         return stalled && assessment.Verdict == SolveStatus.Unsolved ? assessment with { Verdict = SolveStatus.NumericalError } : assessment;
     }
 
     public void Keep() => judge.Keep();
+
+    /// <summary>Multipliers that diverge soon point along a proof, but they may never sharpen it enough by themselves.</summary>
+    private bool IsProvedInfeasible()
+    {
+        Finish();
+        return judge.ProveInfeasibleByRepair(system, qp.MaxAbs(values));
+    }
 
     private void PutOnTrial()
     {
@@ -352,7 +361,7 @@ internal sealed class InteriorPoint : IIteration
             double wanted = policy.RefinesToGradient ? dualResidual : residual;
             double error = refined.Run(dualChange, curvature, Rho, penalty, RefinedShare * wanted);
             wasAccurate = error < policy.TrustedShare * wanted;
-            if (!(error <= (system.WasRepaired ? 10 : policy.UselessShare) * residual || (weights.IsHeavy && double.IsFinite(error))))
+            if (!(error <= policy.UselessShare(mu, system.WasRepaired) * residual || (weights.IsHeavy && double.IsFinite(error))))
                 return false;
         }
         else

@@ -43,9 +43,6 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     /// <summary>Where x is large, a gradient far below the rows' residuals can still keep the gap open.</summary>
     public virtual bool RefinesToGradient => IsCareful;
 
-    /// <summary>A direction is useless if its error is this many times the residual that it is to remove.</summary>
-    public virtual double UselessShare => 10;
-
     /// <summary>After a direction whose error is below this share of its residual, the next step's is not checked.</summary>
     public virtual double TrustedShare => IsCareful ? 0 : 1e-6;
 
@@ -74,6 +71,9 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
 
     /// <summary>Whether refinement should go on through steps that gain little.</summary>
     public virtual bool IsPatient(double mu) => IsCareful;
+
+    /// <summary>A direction is useless if its error is this many times the residual that it is to remove.</summary>
+    public virtual double UselessShare(double mu, bool wasRepaired) => 10;
 
     /// <summary>Whether a smaller μ would gain nothing.</summary>
     public virtual bool IsSpent(double mu) => false;

@@ -56,31 +56,40 @@ internal sealed class QpJudge
         if (assessment.Error > earlierError / 2)
             assessment = assessment with { Verdict = SeekCertificate() };
         earlierError = assessment.Error;
-        Trial.Point.Span.CopyTo(earlierPoint);
-        Trial.Duals.Span.CopyTo(earlierDuals);
+        RememberTrial();
         return assessment;
     }
 
     public void Keep() => Answer.Publish(Trial.Point, Trial.Duals);
 
     /// <summary>Whether the last method's best try at proving infeasibility succeeds once repaired.</summary>
-    public bool ProveInfeasibleByRepair(KktSystem system)
+    /// <param name="system">It is left with another factor.</param>
+    /// <param name="pointSize">Of a method that may yet go on. The proof must rule out all points well beyond it.</param>
+    public bool ProveInfeasibleByRepair(KktSystem system, double pointSize = 0)
     {
         if (SawFeasible || !(nearProofReach > Nearby))
             return false;
         VectorOps.Rescale(1 / qp.MaxAbs(qp.RowsOf(nearProof)), qp.RowsOf(nearProof));
         ProofRepair.Apply(qp, system, nearProof, curvature: earlierDuals, work: earlierPoint);
-        return ProveInfeasible(nearProof);
+        bool isProved = ProveInfeasible(nearProof, pointSize);
+        RememberTrial();
+        return isProved;
     }
 
     /// <summary>Checks stacked multipliers, and publishes them if they prove infeasibility.</summary>
-    public bool ProveInfeasible(Buffer<double> multipliers)
+    public bool ProveInfeasible(Buffer<double> multipliers, double pointSize = 0)
     {
         earlierDuals.Span.Clear();
-        if (!certificates.ProveInfeasible(multipliers, earlierDuals, pointSize: 0))
+        if (!certificates.ProveInfeasible(multipliers, earlierDuals, pointSize))
             return false;
         Answer.PublishCertificate(certificates.Candidate, ofRows: true);
         return true;
+    }
+
+    private void RememberTrial()
+    {
+        Trial.Point.Span.CopyTo(earlierPoint);
+        Trial.Duals.Span.CopyTo(earlierDuals);
     }
 
     private SolveStatus SeekCertificate()
@@ -89,7 +98,9 @@ internal sealed class QpJudge
         if (!SawFeasible && certificates.LastReach > nearProofReach)
         {
             nearProofReach = certificates.LastReach;
-            certificates.Candidate.Span.CopyTo(nearProof);
+
+            // A step may leave the cones or change a sign. The multipliers do neither, and the repair cancels their bounded part.
+            Trial.Duals.Span.CopyTo(nearProof);
         }
 
         if (!infeasible && !certificates.ProveRay(Trial.Point, earlierPoint))
