@@ -16,7 +16,7 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
 
     private Plan Plan => plan ?? throw new InvalidOperationException($"{GetType().Name}'s constructor must call {nameof(Build)}.");
 
-    private ModelState State => new(Plan.Model);
+    private protected ModelState State => new(Plan.Model);
 
     private ModelState Answer => new(Plan.Model, isAnswer: true);
 
@@ -111,7 +111,7 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     {
     }
 
-    private protected sealed override SolveResult SolveCore()
+    private protected override SolveResult SolveCore()
     {
         BeforeSolve();
         return Plan.Solve();
