@@ -92,6 +92,9 @@ internal static unsafe class Symmetry
         Vector256<double> differences = default;
         for (nint j = 0; j < first + Strip; j += 4)
         {
+            // The mirror images lie a column apart, which the processor does not foresee. These are for a later strip.
+            for (nint k = j; k < j + 4; k++)
+                Prefetch.Line(a + k * n + first + 2 * Strip);
             for (nint i = first; i < first + Strip; i += 4)
             {
                 double* mirrored = a + j * n + i;
