@@ -1,11 +1,10 @@
-using MgAdmm.Hpc.Generators;
 using MgAdmm.Hpc.Hosting;
 using MgAdmm.Hpc.LinearAlgebra;
 
 namespace MgAdmm.Hpc.Benchmarks;
 
 /// <summary>
-/// <c>limits [memory] [arithmetic] [threads] [--seconds 1]</c>: what the machine can do, and the share of it that the hot kernels reach.
+/// <c>limits [memory] [arithmetic] [--seconds 1]</c>: what the machine can do, and the share of it that the hot kernels reach.
 /// </summary>
 internal sealed class LimitsReport : Report
 {
@@ -14,7 +13,7 @@ internal sealed class LimitsReport : Report
     public override int Run(string[] arguments)
     {
         var given = new Arguments(arguments, "--seconds");
-        (string Name, Action<double> Measure)[] parts = [("memory", Memory), ("arithmetic", Arithmetic), ("threads", Threads)];
+        (string Name, Action<double> Measure)[] parts = [("memory", Memory), ("arithmetic", Arithmetic)];
         foreach ((_, Action<double> measure) in parts.Where(part => given.Chooses(part.Name)))
         {
             measure(given.Number("--seconds", 1));
@@ -84,29 +83,6 @@ internal sealed class LimitsReport : Report
         void LoadSparse() => loaded.CopyTo(ldl.Values.Span);
 
         void Row(string name, double rate) => PrintRow(name, Figures.Number(rate), $"{100 * rate / limit:F0}%");
-    }
-
-    private static void Threads(double seconds)
-    {
-        (string Name, Func<SolverOptions, QpSolver> Create)[] cases =
-        [
-            ("Dense, 2000 × 2000", options => new QpSolver(new SimulatedQp(2000, 2000, soft: false, seed: 1).Problem, options)),
-            ("Sparse, a cube of 25³ points", options => RandomQps.Cube(25).Solver(dense: false, options)),
-            ("Sparse, banded, 100,000 variables", options => RandomQps.Banded(100_000).Solver(dense: false, options)),
-            ("Small, 32 × 16", options => RandomQps.Dense(32, 16).Solver(dense: true, options)),
-            ("Small, 100 × 50", options => RandomQps.Dense(100, 50).Solver(dense: true, options)),
-        ];
-        PrintHeader("A cold QP solve", "One thread", "Two threads", "Gain");
-        foreach ((string name, Func<SolverOptions, QpSolver> create) in cases)
-        {
-            using QpSolver one = create(new SolverOptions()), two = create(new SolverOptions { Threads = 2 });
-            Cold(one)();
-            Cold(two)();
-            double[] times = Timing.Medians(seconds, Cold(one), Cold(two));
-            PrintRow(name, Figures.Time(times[0]), Figures.Time(times[1]), Figures.Number(times[0] / times[1]));
-        }
-
-        static Action Cold(QpSolver solver) => () => Require(solver.Reset, () => solver.Solve().Status == SolveStatus.Solved);
     }
 
     private static void Require(Action prepare, Func<bool> succeeds)

@@ -4,7 +4,7 @@ using MgAdmm.Hpc.Tests.Models;
 namespace MgAdmm.Hpc.Benchmarks;
 
 /// <summary>
-/// <c>threads [machine] [maxcut] [theta] [correlation] [validation] [logistic] [cube] [--seconds 1.5]</c>: one thread against two,
+/// <c>threads [machine] [maxcut] [theta] [correlation] [validation] [logistic] [cube] [qps] [--seconds 1.5]</c>: one thread against two,
 /// in turns. The machine's rows say what two cores can gain at all. Solves are from cold, and only cross-validation includes set-up.
 /// </summary>
 internal sealed class ThreadsReport : Report
@@ -30,7 +30,17 @@ internal sealed class ThreadsReport : Report
             Logistic(seconds);
         if (given.Chooses("cube"))
             Solves("Sparse QP on a cube of 25³ points", seconds, options => RandomQps.Cube(25).Solver(dense: false, options));
+        if (given.Chooses("qps"))
+            OtherQps(seconds / 2);
         return 0;
+    }
+
+    private static void OtherQps(double seconds)
+    {
+        Solves("Dense QP, 2000 × 2000", seconds, options => new QpSolver(new SimulatedQp(2000, 2000, soft: false, seed: 1).Problem, options));
+        Solves("Banded QP, 100,000 variables", seconds, options => RandomQps.Banded(100_000).Solver(dense: false, options));
+        Solves("Small QP, 32 × 16", seconds, options => RandomQps.Dense(32, 16).Solver(dense: true, options));
+        Solves("Small QP, 100 × 50", seconds, options => RandomQps.Dense(100, 50).Solver(dense: true, options));
     }
 
     private static void Machine(double seconds)
@@ -85,6 +95,8 @@ internal sealed class ThreadsReport : Report
 
     private static void Compare(string name, double seconds, Action one, Action two)
     {
+        // A long solve is timed only once, and compiling must not fall on it.
+        two();
         double[] times = Timing.Medians(seconds, one, two);
         PrintRow(name, Figures.Time(times[0]), Figures.Time(times[1]), Figures.Number(times[0] / times[1]));
     }

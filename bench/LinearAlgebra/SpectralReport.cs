@@ -37,7 +37,7 @@ internal sealed class SpectralReport : Report
         foreach ((string word, string name, Func<SolverOptions, Solver> create) in Cases(banded).Where(entry => given.Chooses(entry.Word)))
         {
             using Solver automatic = create(new()), managed = create(new() { Backend = Backend.Managed });
-            (int Steps, double Share) run = default;
+            (int Steps, double Share) run = Solve(automatic);
             double[] times = Timing.Medians(given.Number("--seconds", 1.5), () => run = Solve(automatic), () => Solve(managed), Dsyevd);
             double step = times[0] / run.Steps;
             PrintRow(

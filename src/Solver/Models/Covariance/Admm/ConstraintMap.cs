@@ -72,11 +72,12 @@ internal sealed class ConstraintMap : ISymmetricOperator
     [MethodImpl(Jit.Hot)]
     public void Residual(Buffer<double> x, double share, Span<double> result)
     {
-        for (int row = 0; row < Rows; row++)
+        (Buffer<int> bounds, Buffer<int> places, Buffer<double> weights, Buffer<double> values) = (starts, entries, coefficients, Values);
+        for (int row = 0, rows = Rows, k = 0; row < rows; row++)
         {
-            double sum = -share * Values[row];
-            for (int k = starts[row]; k < starts[row + 1]; k++)
-                sum += coefficients[k] * x[entries[k]];
+            double sum = -share * values[row];
+            for (int end = bounds[row + 1]; k < end; k++)
+                sum += weights[k] * x[places[k]];
             result[row] = sum;
         }
     }
@@ -85,10 +86,12 @@ internal sealed class ConstraintMap : ISymmetricOperator
     [MethodImpl(Jit.Hot)]
     public void AddAdjoint(double factor, ReadOnlySpan<double> u, Buffer<double> x)
     {
-        for (int row = 0; row < Rows; row++)
+        (Buffer<int> bounds, Buffer<int> places, Buffer<double> weights) = (starts, entries, coefficients);
+        for (int row = 0, rows = Rows, k = 0; row < rows; row++)
         {
-            for (int k = starts[row]; k < starts[row + 1]; k++)
-                x[entries[k]] += factor * u[row] * coefficients[k];
+            double multiplier = factor * u[row];
+            for (int end = bounds[row + 1]; k < end; k++)
+                x[places[k]] += multiplier * weights[k];
         }
     }
 
