@@ -219,7 +219,8 @@ internal sealed unsafe class Householder<T>(Workspace workspace, int largestOrde
         public void Run<TV>()
             where TV : struct, ILanes<TV, T>
         {
-            int next = state.next, first = (next / Block + workers - 1 - worker) / workers, end = (state.padded / Block + workers - 1 - worker) / workers;
+            int next = state.next, first = (next / Block + workers - 1 - worker) / workers;
+            int end = (state.padded / Block + workers - 1 - worker) / workers;
             T* product = worker == 0 ? state.y : state.Vector(4 + worker);
             Columns<T, TV>.Clear(product + (next & -Block), state.padded - (next & -Block));
             for (int turn = first; turn < end; turn++)

@@ -228,7 +228,8 @@ internal sealed unsafe class SecularEquation(Workspace workspace, int largestOrd
         public void Run<TV>()
             where TV : struct, ILanes<TV, double>
         {
-            double* poles = equation.poles.Start, weights = equation.weights.Start, origins = equation.origins.Start, offsets = equation.offsets.Start;
+            double* poles = equation.poles.Start, weights = equation.weights.Start;
+            double* origins = equation.origins.Start, offsets = equation.offsets.Start;
             for (nint i = 0, count = equation.Count; i < count; i += TV.Count)
             {
                 TV pole = TV.Load(poles + i), one = TV.Of(1), product = one;

@@ -5,8 +5,8 @@ namespace MgAdmm.Hpc.Kernels;
 
 /// <summary>
 /// T + √(T² + I) for a symmetric tridiagonal T, with no eigenvectors. A quadrature of 1/√y = (2/π)·∫ ds/(s² + y) gives
-/// √(T² + I) = Σ w·(I − s²·(T² + c²·I)⁻¹) with c² = s² + 1. That inverse is Im (T − i·c·I)⁻¹/c, in which each column is, below the
-/// diagonal, a multiple of the next. With s = sc(u), the elliptic function, 10 to 33 equal steps in u leave only rounding.
+/// √(T² + I) = Σ w·(I − s²·(T² + c²·I)⁻¹) with c² = s² + 1. That inverse is Im (T − i·c·I)⁻¹/c, in which each column is,
+/// below the diagonal, a multiple of the next. With s = sc(u), the elliptic function, 10 to 33 equal steps in u leave only rounding.
 /// </summary>
 internal sealed unsafe class TridiagonalRoot(Workspace workspace, int largestOrder)
 {

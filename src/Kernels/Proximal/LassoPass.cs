@@ -76,7 +76,8 @@ internal static unsafe class LassoPass<T, TV>
     private struct Four(T* matrix, nint stride, int* chosen, int first, int count)
     {
         public readonly T* C0 = matrix + chosen[Math.Min(first, count - 1)] * stride, C1 = matrix + chosen[Math.Min(first + 1, count - 1)] * stride;
-        public readonly T* C2 = matrix + chosen[Math.Min(first + 2, count - 1)] * stride, C3 = matrix + chosen[Math.Min(first + 3, count - 1)] * stride;
+        public readonly T* C2 = matrix + chosen[Math.Min(first + 2, count - 1)] * stride;
+        public readonly T* C3 = matrix + chosen[Math.Min(first + 3, count - 1)] * stride;
         public InlineArray4<T> Values;
     }
 }

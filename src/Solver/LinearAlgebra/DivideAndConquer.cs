@@ -109,7 +109,8 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
         d[half - 1] -= Math.Abs(coupling);
         d[half] -= Math.Abs(coupling);
         Part upper = new(d.Slice(0, half), e.Slice(0, half - 1), vectors.Block(0, 0, half, half), room.Block(0, 0, half, half), stop);
-        Part lower = new(d.Slice(half, rest), e.Slice(half, rest - 1), vectors.Block(half, half, rest, rest), room.Block(half, half, rest, rest), stop);
+        Part lower =
+            new(d.Slice(half, rest), e.Slice(half, rest - 1), vectors.Block(half, half, rest, rest), room.Block(half, half, rest, rest), stop);
         if (!(n >= SmallestShared && team is { IsRunning: false } ? ConquerSideBySide(upper, lower) : Conquer(upper) && Conquer(lower)))
             return false;
 
@@ -188,7 +189,7 @@ internal sealed class DivideAndConquer(Workspace workspace, DenseAlgebra algebra
         settled[place] = j;
     }
 
-    /// <summary>Copies the mixed vectors in the order of their supports, so that the products skip the zero blocks, and then the settled ones.</summary>
+    /// <summary>Copies the mixed vectors by their supports, so that the products skip the zero blocks, and then the settled ones.</summary>
     private void GatherBasis(DenseView vectors)
     {
         int k = secular.Count;

@@ -40,7 +40,8 @@ internal sealed class SymmetricEigen
         WorkerTeam? team = largestOrder >= Householder<double>.SmallestShared ? algebra.StartSharing() : null;
         isShared = team is not null;
         householder = new(workspace, largestOrder, storage, team);
-        rough = mayBeRough && largestOrder >= SmallestRough && algebra.Backend != Backend.OpenBlas ? new(workspace, largestOrder, room, team) : null;
+        if (mayBeRough && largestOrder >= SmallestRough && algebra.Backend != Backend.OpenBlas)
+            rough = new(workspace, largestOrder, room, team);
         reflections = new Reflections(workspace, algebra, largestOrder);
         divided = largestOrder > DivideAndConquer.LargestUndivided ? new DivideAndConquer(workspace, algebra, largestOrder, team) : null;
         root = largestOrder >= SmallestWithoutVectors ? new TridiagonalRoot(workspace, largestOrder) : null;

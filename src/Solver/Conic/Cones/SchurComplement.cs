@@ -57,7 +57,8 @@ internal sealed class SchurComplement : IParallelJob
         double cost = all.Sum(v => Math.Min(PairsCost(v), SandwichCost(v)));
         team = cost >= 2 * SharedProducts.SmallestPart ? context.Algebra.StartSharing() : null;
         bool sharesSandwiches = team is not null && all.Count(IsDense) >= FewestSandwichesEach * team.Size;
-        sandwiches = [.. Enumerable.Range(0, sharesSandwiches ? team!.Size : 1).Select(worker => new Sandwich(context, order, ownsScratch: worker > 0))];
+        int rooms = sharesSandwiches ? team!.Size : 1;
+        sandwiches = [.. Enumerable.Range(0, rooms).Select(worker => new Sandwich(context, order, ownsScratch: worker > 0))];
     }
 
     /// <summary>Those that the cone's rows hold.</summary>
@@ -99,7 +100,8 @@ internal sealed class SchurComplement : IParallelJob
 
     private double PairsCost(int v) => PairCost * Own(v).Length * (entries.Length - starts[v]);
 
-    private double SandwichCost(int v) => (double)order * order * (Math.Min(order, 2 * Own(v).Length) + 4) + LookUpCost * (entries.Length - starts[v]);
+    private double SandwichCost(int v) =>
+        (double)order * order * (Math.Min(order, 2 * Own(v).Length) + 4) + LookUpCost * (entries.Length - starts[v]);
 
     private bool IsDense(int v) => SandwichCost(v) <= PairsCost(v);
 

@@ -8,7 +8,10 @@ internal unsafe struct Sweep
 {
     public required EntrywiseBlock Block;
 
-    /// <summary>W, positive definite with a unit diagonal, in the sweep's precision and with the stride of the block. See <see cref="DualPoint.SingleCovariance"/>.</summary>
+    /// <summary>
+    /// W, positive definite with a unit diagonal, in the sweep's precision and with the stride of the block.
+    /// See <see cref="DualPoint.SingleCovariance"/>.
+    /// </summary>
     public required void* Dual;
 
     /// <summary>X. Each column is left as W⁻¹ had it just after that column's turn.</summary>

@@ -6,7 +6,7 @@ namespace MgAdmm.Hpc.Covariance;
 /// <summary>Dual points W of an <see cref="EntrywiseBlock"/>: where the descent starts, and the feasible one that proves its gap.</summary>
 internal static unsafe class DualPoint
 {
-    /// <summary>The largest t ≤ 1 for which (1 − t)·S + t·I is feasible. That matrix is positive definite if S is semidefinite and t > 0.</summary>
+    /// <summary>The largest t ≤ 1 for which (1 − t)·S + t·I is feasible. It is positive definite if S is semidefinite and t > 0.</summary>
     public static double LargestShrinkage(in EntrywiseBlock block)
     {
         double worst = 1;
