@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using MgAdmm.Hpc.Hosting;
 using MgAdmm.Hpc.Interop;
-using MgAdmm.Hpc.LinearAlgebra;
 
 namespace MgAdmm.Hpc.Tests.LinearAlgebra;
 
