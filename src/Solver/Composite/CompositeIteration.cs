@@ -20,6 +20,7 @@ internal sealed class CompositeIteration : IIteration
     private readonly GeneralStep step;
     private readonly BlockModel model;
     private readonly KktResiduals? residuals;
+    private readonly Divergence? divergence;
     private readonly SigmaBalance[] balances;
     private readonly Backtracking[] searches;
     private readonly Acceleration? acceleration;
@@ -37,16 +38,17 @@ internal sealed class CompositeIteration : IIteration
     /// <summary>The model's own error over the step's length, when both were last known.</summary>
     private double severity;
 
-    public CompositeIteration(CompositeModel owner, SolverContext context, BlockModel model, KktResiduals? residuals)
+    public CompositeIteration(CompositeModel owner, SolverContext context, BlockModel model, KktResiduals? residuals, Proof proof, bool isStandIn)
     {
         (this.owner, this.context) = (owner, context);
         SolverOptions options = context.Options;
         this.model = model;
         this.residuals = residuals;
-        step = new GeneralStep(context, model);
+        step = new GeneralStep(context, model, isStandIn);
+        divergence = residuals is null ? null : new Divergence(context, model, proof);
         balances = options.AdaptSigma ? [.. model.Constraints.Select(row => new SigmaBalance(context.Workspace, row, model.Probe))] : [];
         searches = [.. model.Terms.Select(term => term.Search).OfType<Backtracking>()];
-        acceleration = options.Algorithm == Algorithm.Auto ? new Acceleration(context, model) : null;
+        acceleration = StepPlanner.IsTuned(options) ? new Acceleration(context, model) : null;
         hasNewtonModels = model.Terms.Any(term => term.Newton is not null);
         Method = step.Relaxation.Method | (hasNewtonModels ? SolveMethods.Newton : 0);
     }
@@ -86,6 +88,8 @@ internal sealed class CompositeIteration : IIteration
         Optimality kkt = residuals?.Measure(steps, required) ?? Unmeasured();
         Assessment? assessment = required || IsWorthJudging(kkt) ? owner.Judge(kkt).ToAssessment() : null;
         double error = assessment?.Error ?? double.PositiveInfinity;
+        if (assessment is { Verdict: SolveStatus.Unsolved } open && error > context.Options.Tolerance && divergence is not null)
+            assessment = open with { Verdict = divergence.Examine(steps) };
         measuredAt = steps;
         lengthToMeasure = length * context.Options.Tolerance / error;
         if (!(error <= context.Options.Tolerance || required))
@@ -101,13 +105,17 @@ internal sealed class CompositeIteration : IIteration
     {
         model.Restart();
         residuals?.Restart();
-        return residuals?.Measure(step: 0, required: true).DualResidual ?? 0;
+        double dual = residuals?.Measure(step: 0, required: true).DualResidual ?? 0;
+        model.Finish();
+        return dual;
     }
 
     /// <summary>The objective at the iterate, for a model that judges by itself.</summary>
     private Optimality Unmeasured()
     {
         double objective = 0;
+        foreach (ConstraintRow row in model.Constraints)
+            row.UpdateAnswer();
         foreach (SmoothTerm term in model.Terms)
         {
             term.EvaluateTrial();
@@ -132,6 +140,7 @@ internal sealed class CompositeIteration : IIteration
     {
         model.Restart();
         residuals?.Restart();
+        divergence?.Restart();
         acceleration?.Reset();
         foreach (SigmaBalance balance in balances)
             balance.Restart();

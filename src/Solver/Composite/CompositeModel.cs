@@ -16,9 +16,9 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
 
     private Plan Plan => plan ?? throw new InvalidOperationException($"{GetType().Name}'s constructor must call {nameof(Build)}.");
 
-    private ModelState State => new(Plan.Model);
+    private ModelState State => new(Plan);
 
-    private ModelState Answer => new(Plan.Model, isAnswer: true);
+    private ModelState Answer => new(Plan, isAnswer: true);
 
     /// <summary>
     /// Whether <see cref="Certify"/> reads the KKT residuals. A model with a whole test of its own saves their time and memory by
@@ -73,7 +73,7 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
     /// <exception cref="InvalidOperationException">The solver is in use.</exception>
     protected ModelState BeginUpdate()
     {
-        var state = new ModelState(Plan.Model, this);
+        var state = new ModelState(Plan, this);
         _ = BeginUse();
         isUpdating = true;
         return state;
@@ -98,11 +98,11 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
 
     /// <summary>The weights of a constraint's rows in the last solve's proof of infeasibility, or nothing.</summary>
     private protected ReadOnlySpan<double> CertificateOf(Constraint constraint) =>
-        Plan.Model[constraint] is var row && Plan.Proof.Verdict == SolveStatus.Infeasible ? Plan.Proof[row] : default;
+        Plan[constraint] is var (row, run) && Plan.Proof.Verdict == SolveStatus.Infeasible ? Plan.Proof[row][run] : default;
 
     /// <summary>A block of the direction that proved the last solve unbounded, or nothing.</summary>
     private protected ReadOnlySpan<double> CertificateOf(Variable variable) =>
-        Plan.Model[variable] is var block && Plan.Proof.Verdict == SolveStatus.Unbounded ? Plan.Proof[block] : default;
+        Plan[variable] is var (block, run) && Plan.Proof.Verdict == SolveStatus.Unbounded ? Plan.Proof[block][run] : default;
 
     private protected override string Describe() => Plan.Description;
 

@@ -72,9 +72,7 @@ public sealed class CompositeProblem
         RequireOwn(left, rightSide);
         if (sigma is not (null or (> 0 and < double.PositiveInfinity)))
             throw Check.Refusal($"sigma is {sigma}, but it must be positive and finite.");
-        var constraint = new Constraint(Splitting, Splitting.Constraints.Count, left, rightSide.ToArray(), sigma);
-        Splitting.Constraints.Add(constraint);
-        return constraint;
+        return Splitting.AddConstraint(left, rightSide.ToArray(), sigma);
     }
 
     private static int SizeOf(ProximableFunction function) => (function ?? throw new ArgumentNullException(nameof(function))).Size;
@@ -83,9 +81,7 @@ public sealed class CompositeProblem
     {
         if (size <= 0)
             throw Check.Refusal($"size is {size}, but it must be positive.");
-        var variable = new Variable(Splitting, Splitting.Variables.Count, isY, size, function);
-        Splitting.Variables.Add(variable);
-        return variable;
+        return Splitting.AddVariable(isY, size, function);
     }
 
     private Variable Define(Variable copy, LinearExpression argument)

@@ -29,6 +29,12 @@ public sealed class ConeProduct : ProximableFunction
         return 0;
     }
 
+    internal override void EvenOut(Span<double> weights)
+    {
+        foreach (ConeRows cone in members)
+            base.EvenOut(weights.Slice(cone.First, cone.Size));
+    }
+
     internal override void ShareSizes(Span<double> magnitudes)
     {
         for (int k = 0; k < cones.Length; k++)

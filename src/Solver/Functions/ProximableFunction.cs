@@ -23,8 +23,19 @@ public abstract class ProximableFunction(int size) : ModelPart
     /// <returns>p(x), which is zero for a set.</returns>
     public abstract double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x);
 
-    /// <summary>A separable function's proximal map with the step stepSize / divisors[i] for entry i. A set ignores its step.</summary>
-    internal virtual double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x) => Prox(v, stepSize, x);
+    /// <summary>The proximal map with the step stepSize / divisors[i] for entry i, after <see cref="EvenOut"/>. A set ignores its step.</summary>
+    internal virtual double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x) => Prox(v, stepSize / divisors[0], x);
+
+    /// <summary>Makes positive weights equal wherever the entries must share one step.</summary>
+    internal virtual void EvenOut(Span<double> weights)
+    {
+        if (IsSeparable)
+            return;
+        double sum = 0;
+        foreach (double weight in weights)
+            sum += 1 / weight;
+        weights.Fill(weights.Length / sum);
+    }
 
     /// <summary>Turns the magnitudes of a point's or a subgradient's entries into their sizes, where entries share one.</summary>
     internal virtual void ShareSizes(Span<double> magnitudes)

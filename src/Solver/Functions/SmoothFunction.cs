@@ -16,6 +16,8 @@ public abstract class SmoothFunction(int size) : ModelPart
     /// <summary>Whether the Hessian is exactly <see cref="Lipschitz"/> times the identity, so that the majorant is f itself.</summary>
     internal virtual bool IsSpherical => false;
 
+    internal virtual bool IsLinear => false;
+
     /// <summary>The Hessian, if it is a constant matrix.</summary>
     internal virtual LinearMap? Hessian => null;
 

@@ -12,8 +12,8 @@ internal sealed class SignProbes(Workspace workspace, int longest)
     /// <summary>The noise has a mean magnitude of a half.</summary>
     private const double Share = 2.0 / Count;
 
-    private readonly Buffer<double> signed = workspace.Reserve<double>(longest);
-    private readonly Buffer<double> product = workspace.Reserve<double>(longest);
+    private readonly Buffer<double> signed = workspace.ReserveUncleared<double>(longest);
+    private readonly Buffer<double> product = workspace.ReserveUncleared<double>(longest);
 
     /// <inheritdoc cref="LinearMap.AddMagnitudes"/>
     public void AddMagnitudes(LinearMap map, bool transpose, ReadOnlySpan<double> v, Span<double> sums)

@@ -51,7 +51,11 @@ internal sealed class Acceleration
         }
 
         foreach (Block block in blocks)
-            Exchange(block.Centre, Math.Sqrt(block.Metric.Mean), ref rest, toState);
+        {
+            Exchange(toState ? block.Metric.Shaped(block.Centre) : block.Centre, Math.Sqrt(block.Metric.Mean), ref rest, toState);
+            if (!toState)
+                block.Metric.Unshape(block.Centre);
+        }
     }
 
     private static void Exchange(Span<double> part, double weight, ref Span<double> rest, bool toState)

@@ -38,7 +38,7 @@ internal static class ConvergenceConditions
 
     private static void RequireConvexWithinItsBound(SmoothTerm term)
     {
-        string name = term.Function.GetType().Name;
+        string name = term.Function.Name;
         double? bound = term.Function.Lipschitz;
         if (bound.HasValue)
             Check.NonNegative(bound.Value, $"The {name}'s {nameof(SmoothFunction.Lipschitz)}");

@@ -13,11 +13,11 @@ internal sealed class GeneralStep
     {
     }
 
-    public GeneralStep(SolverContext context, BlockModel model)
+    public GeneralStep(SolverContext context, BlockModel model, bool isStandIn = false)
     {
         Relaxation = new Relaxation(context.Options, DefaultRho);
         Model = model;
-        StepPlanner.Plan(context, model);
+        StepPlanner.Plan(context, model, isStandIn);
         X = new SgsSweep(Model, isY: false, context.Stop);
         Y = new SgsSweep(Model, isY: true, context.Stop);
     }

@@ -97,7 +97,8 @@ public sealed class LogisticTests
             new LogisticProblem { Features = matrix, Labels = labels, Lambda = 0.005 }, new SolverOptions { MemoryLimitBytes = memory });
         using LogisticSolver dense = Create(features, labels, 0.005);
         LifeCycle.Solve(dense);
-        Assert.Equal(memory is null, LifeCycle.Solve(sparse).Methods.HasFlag(SolveMethods.Newton));
+        LifeCycle.Solve(sparse);
+        Assert.Equal(memory is null, sparse.DescribePlan().Contains("dense factor", StringComparison.Ordinal));
         Expect.Close(dense.Coefficients, sparse.Coefficients, 1e-5);
     }
 

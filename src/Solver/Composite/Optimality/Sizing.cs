@@ -14,8 +14,8 @@ internal sealed class Sizing(Workspace workspace, int longest, double tolerance)
     public const double HighestRoundingFloor = 1e-6;
 
     private readonly SignProbes probes = new(workspace, longest);
-    private readonly Buffer<double> scaled = workspace.Reserve<double>(longest);
-    private readonly Buffer<double> scratch = workspace.Reserve<double>(longest);
+    private readonly Buffer<double> scaled = workspace.ReserveUncleared<double>(longest);
+    private readonly Buffer<double> scratch = workspace.ReserveUncleared<double>(longest);
 
     public double Tolerance => tolerance;
 

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using MgAdmm.Hpc.Composite;
 using MgAdmm.Hpc.Conic;
 using MgAdmm.Hpc.Functions;
 using MgAdmm.Hpc.Mgadmm;
@@ -142,7 +141,7 @@ internal sealed class ConicRoute : IRoute
             return false;
 
         // With nothing but smooth terms that bend, the general step is Newton's method already.
-        bool isSmooth = operands.All(operand => operand.Function is SmoothFunction and not LinearCost);
+        bool isSmooth = operands.All(operand => operand.Term?.IsLinear == false);
         int Exponentials(bool smooth) => operands.Sum(operand => operand.Shape == FunctionShape.Exponential && operand.Term is not null == smooth ? operand.Size : 0);
         return !isSmooth && Exponentials(smooth: true) <= MostSmoothExponentials && Exponentials(smooth: false) <= MostExponentials
             && BytesPerEntry * operands.Sum(operand => operand.EntryCount) <= Math.Min(availableBytes, (long)BytesPerEntry * int.MaxValue / 8)

@@ -13,6 +13,7 @@ internal sealed class Plan
 
     private readonly CompositeModel owner;
     private readonly SolverContext context;
+    private readonly Arrangement arrangement;
     private readonly IRoute[] routes;
     private readonly CompositeIteration iteration;
 
@@ -20,11 +21,13 @@ internal sealed class Plan
     {
         this.owner = owner;
         this.context = context;
-        Model = new BlockModel(context, problem);
+        bool isAuto = context.Options.Algorithm == Algorithm.Auto;
+        arrangement = new Arrangement(problem, mayChange: isAuto);
+        Model = new BlockModel(context, arrangement.Arranged);
         Proof = new Proof(context.Workspace, Model);
         var residuals = usesKktResiduals ? new KktResiduals(context.Workspace, Model, context.Options.Tolerance) : null;
-        routes = context.Options.Algorithm == Algorithm.Auto && context.Ranks is null ? Routes(new Statement(Model, context.Options.Tolerance)) : [];
-        iteration = new CompositeIteration(owner, context, Model, residuals);
+        routes = isAuto && context.Ranks is null ? Routes(new Statement(Model, context.Options.Tolerance)) : [];
+        iteration = new CompositeIteration(owner, context, Model, residuals, Proof, isStandIn: routes.Length > 0 && HeadStart == 0);
     }
 
     public BlockModel Model { get; }
@@ -41,6 +44,10 @@ internal sealed class Plan
     }
 
     private int HeadStart => routes.Length > 0 ? routes[0].HeadStart : 0;
+
+    public (Block Block, Range Run) this[Variable variable] => (Model.Blocks[arrangement[variable].Index], arrangement[variable].Run);
+
+    public (ConstraintRow Row, Range Run) this[Constraint constraint] => (Model.Constraints[arrangement[constraint].Index], arrangement[constraint].Run);
 
     public SolveResult Solve()
     {
@@ -73,15 +80,35 @@ internal sealed class Plan
     private IRoute[] Routes(Statement statement)
     {
         IRoute? first = WorkingSetRoute.TryCreate(context, statement);
-        bool needsProofs = statement.Operands.Any(operand => operand.Function is LinearCost) && statement.Operands.Sum(operand => operand.EntryCount) <= FewEntries;
+        bool needsProofs = statement.Operands.Any(operand => operand.Term?.IsLinear == true) && statement.Operands.Sum(operand => operand.EntryCount) <= FewEntries;
         IRoute? second = first is null || needsProofs ? ConicRoute.TryCreate(context, statement) : null;
         return [.. new[] { first, second }.OfType<IRoute>()];
     }
 
     private SolveStatus RunSteps(int budget)
     {
+        for (int k = 0; Model.HasNewStart && k < arrangement.Ties.Count; k++)
+            StartTwin(Model[arrangement.Ties[k]]);
+        Model.HasNewStart = false;
         iteration.Begin();
-        return context.Driver.Run(iteration, budget);
+        SolveStatus status = context.Driver.Run(iteration, budget);
+        Model.Finish();
+        return status;
+    }
+
+    /// <summary>The user's start knows no twin. It takes its copy's value, and the multiplier that cancels all else that acts on it.</summary>
+    private static void StartTwin(ConstraintRow tie)
+    {
+        Block twin = tie.Links[0].Block;
+        tie.Links[1].Block.Value.Span.CopyTo(twin.Value);
+        twin.ValueChanged();
+        tie.Multiplier.Span.Clear();
+        foreach (Link link in twin.Links)
+        {
+            (link.Row as SmoothTerm)?.EvaluateTrial();
+            if (link.Row != tie)
+                VectorOps.AddScaled(-link.Factor, link.Row is ConstraintRow row ? link.Transposed(row.Multiplier) : ((SmoothTerm)link.Row).Trial.Slope(link), tie.Multiplier);
+        }
     }
 
     private SolveStatus RunRoute(IRoute route)
@@ -92,7 +119,7 @@ internal sealed class Plan
             return SolveStatus.Unsolved;
         Assessment? earlier = driver.Best;
         driver.ReplaceBest(null);
-        SolveStatus status = route.Solve(mapVersion, Model.HasNewStart && HeadStart == 0, Proof);
+        SolveStatus status = route.Solve(mapVersion, Model.HasNewStart, Proof);
         Model.HasNewStart = false;
         Assessment? found = driver.Best;
         driver.ReplaceBest(earlier);

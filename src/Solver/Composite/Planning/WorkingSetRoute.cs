@@ -76,7 +76,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
     public static WorkingSetRoute? TryCreate(SolverContext context, Statement statement)
     {
         static bool IsOnVariables(Operand operand) =>
-            operand.Function is LinearCost || operand is { Function: not null, IsDirect: true, Shape: FunctionShape.Entrywise or FunctionShape.Groups };
+            operand.Term?.IsLinear == true || operand is { Function: not null, IsDirect: true, Shape: FunctionShape.Entrywise or FunctionShape.Groups };
         if (statement.Operands.Where(operand => !IsOnVariables(operand)).ToArray() is not [{ Term: { } term, IsListable: true } loss]
             || term.Function.Hessian is not null || !statement.Operands.Any(operand => operand.Holder is not null)
             || loss.Pieces.Any(piece => piece.Map is not (null or MatrixMap)) && 12 * loss.EntryCount > context.Workspace.AvailableBytes / 2)

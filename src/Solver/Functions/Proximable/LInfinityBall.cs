@@ -5,6 +5,8 @@ namespace MgAdmm.Hpc.Composite;
 /// <summary>The set where max |x[i]| ≤ Radius.</summary>
 public sealed class LInfinityBall(int size, double radius) : NormBall(size, radius)
 {
+    internal override bool IsSeparable => true;
+
     internal override FunctionShape Shape => FunctionShape.Entrywise;
 
     internal override void Lower(ConicTerm term) => term.Limits(-Radius, Radius);

@@ -18,6 +18,8 @@ public sealed class LinearCost : SmoothFunction
     /// <inheritdoc/>
     public override double? Lipschitz => 0;
 
+    internal override bool IsLinear => true;
+
     internal override bool IsSpherical => true;
 
     internal override FunctionShape Shape => FunctionShape.Entrywise;

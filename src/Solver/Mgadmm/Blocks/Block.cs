@@ -53,9 +53,6 @@ internal sealed class Block(Workspace workspace, Variable variable)
     /// <summary>Whether the others see its value. In a sweep they see its centre until it is visited.</summary>
     public bool HasMoved { get; set; }
 
-    /// <summary>The factors on the metric of a copy's entries, or nothing.</summary>
-    private Buffer<double> Weights => variable.IsCopy ? Links[0].Row.Weights : default;
-
     /// <summary>The sizes of the entries of a point or a subgradient of a function, or with no function their magnitudes.</summary>
     public static void GetMagnitudes(ProximableFunction? function, ReadOnlySpan<double> values, Span<double> magnitudes)
     {
@@ -87,16 +84,22 @@ internal sealed class Block(Workspace workspace, Variable variable)
             return;
         Elementwise.Combine(1, Target, -1, Value, Subgradient);
         Elementwise.Scale(Metric.Mean, Subgradient, Subgradient);
-        if (Weights.Length > 0)
-            Elementwise.Multiply(Weights, Subgradient, Subgradient);
+        if (Metric.Shape.Length > 0)
+            Elementwise.Multiply(Metric.Shape, Subgradient, Subgradient);
     }
 
-    /// <summary>The function at the nearest point of its domain. The last proximal map is repeated, for parts that tell of it.</summary>
+    /// <summary>The function at the nearest point of its domain.</summary>
     public double FunctionNear(Buffer<double> point)
     {
         if (double.IsNaN(FunctionValue) || Check.FirstNotFinite(point) >= 0)
             return double.NaN;
-        double value = Function!.Prox(point, VanishingStep * lastStep, Metric.Scratch);
+        return Project(point, Metric.Scratch);
+    }
+
+    /// <summary>Writes that point too. The last proximal map is then repeated in the metric's scratch, for parts that tell of it.</summary>
+    public double Project(Buffer<double> point, Buffer<double> nearest)
+    {
+        double value = Function!.Prox(point, VanishingStep * lastStep, nearest);
         if (!Function.IsSeparable)
             Function.Prox(Target, lastStep, Metric.Scratch);
         return value;
@@ -147,5 +150,5 @@ internal sealed class Block(Workspace workspace, Variable variable)
     }
 
     private double Prox(double stepSize) =>
-        Weights.Length > 0 ? Function!.ProxEach(Target, stepSize, Weights, Value) : Function?.Prox(Target, stepSize, Value) ?? 0;
+        Function is null ? 0 : Metric.Shape.Length > 0 ? Function.ProxEach(Target, stepSize, Metric.Shape, Value) : Function.Prox(Target, stepSize, Value);
 }

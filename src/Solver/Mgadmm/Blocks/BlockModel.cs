@@ -47,27 +47,9 @@ internal sealed class BlockModel
     /// <summary>Whether the values or the multipliers were lent for writing since this was last cleared.</summary>
     public bool HasNewStart { get; set; }
 
-    public Block this[Variable variable]
-    {
-        get
-        {
-            ArgumentNullException.ThrowIfNull(variable);
-            return variable.Owner == problem && variable.Index < Blocks.Length
-                ? Blocks[variable.Index]
-                : throw Check.Refusal($"{variable} was not part of this solver's problem at construction.");
-        }
-    }
+    public Block this[Variable variable] => Blocks[variable.Index];
 
-    public ConstraintRow this[Constraint constraint]
-    {
-        get
-        {
-            ArgumentNullException.ThrowIfNull(constraint);
-            return constraint.Owner == problem && constraint.Index < Constraints.Length
-                ? Constraints[constraint.Index]
-                : throw Check.Refusal($"The constraint was not part of this solver's problem at construction.");
-        }
-    }
+    public ConstraintRow this[Constraint constraint] => Constraints[constraint.Index];
 
     /// <summary>Notes which right sides are zero, which blocks are therefore copies, and the maps' present values.</summary>
     /// <returns>A number that grows whenever a map changes.</returns>
@@ -119,6 +101,7 @@ internal sealed class BlockModel
             foreach (Link link in block.Links)
                 link.IsStale |= versions != mapVersions;
             block.HasMoved = true;
+            block.Metric.Restart();
             block.ValueChanged();
             if (block.IsCentredAtZero)
                 block.CentreChanged();
@@ -141,10 +124,15 @@ internal sealed class BlockModel
             term.Newton?.Restart();
         }
 
+        // A copy's weights follow those of the rows with maps.
+        foreach (ConstraintRow row in Constraints)
+            (row.HasMap ? row.Weighting : null)?.Renew();
+        foreach (ConstraintRow row in Constraints)
+            (row.HasMap ? null : row.Weighting)?.Renew();
         for (int i = 0; i < Constraints.Length; i++)
         {
             ConstraintRow row = Constraints[i];
-            row.Weighting?.Renew();
+            row.BeginSteps();
             if (row.Sigma == 0)
                 row.Sigma = givenSigma ?? problem.Constraints[i].Sigma ?? NaturalSigma(row);
         }
@@ -171,6 +159,13 @@ internal sealed class BlockModel
         }
     }
 
+    /// <summary>Ends what <see cref="Restart"/> began: the multipliers are in the user's units again.</summary>
+    public void Finish()
+    {
+        foreach (ConstraintRow row in Constraints)
+            row.EndSteps();
+    }
+
     /// <summary>Goes back to the state at construction, but for the data.</summary>
     public void Reset()
     {
@@ -186,6 +181,7 @@ internal sealed class BlockModel
 
         foreach (ConstraintRow row in Constraints)
         {
+            row.EndSteps();
             row.Multiplier.Span.Clear();
             row.Sigma = 0;
         }

@@ -5,6 +5,8 @@ namespace MgAdmm.Hpc.Mgadmm;
 /// <summary>One constraint's share of the augmented Lagrangian.</summary>
 internal sealed class ConstraintRow : Row
 {
+    private bool isAnswerSeparate, isDivided;
+
     public ConstraintRow(Workspace workspace, Constraint constraint, Block[] blocks)
         : base(workspace, constraint.Left, blocks, keepsImages: true)
     {
@@ -25,7 +27,7 @@ internal sealed class ConstraintRow : Row
 
     public bool HasRightSide { get; set; }
 
-    /// <summary>z.</summary>
+    /// <summary>z, or z/w during the steps of a row with weights.</summary>
     public Buffer<double> Multiplier { get; }
 
     /// <summary>r = A*x + B*y − c.</summary>
@@ -49,7 +51,7 @@ internal sealed class ConstraintRow : Row
     public bool IsCopy { get; set; }
 
     /// <summary>What gives each row a share of σ of its own, if anything.</summary>
-    public CopyWeights? Weighting { get; set; }
+    public RowWeighting? Weighting { get; set; }
 
     public override double Weight => Sigma;
 
@@ -69,44 +71,57 @@ internal sealed class ConstraintRow : Row
         Slack = Links.OrderBy(link => link.Block.IsY).LastOrDefault(link =>
             link is { Map: null, Block.Function: not null } && link.Block.Links.Count(other => other.Row is ConstraintRow) == 1);
         if (Slack?.Block.Links.Length == 1)
-            Answer = workspace.Reserve<double>(Size);
+            SeparateAnswer(workspace);
+    }
+
+    public void SeparateAnswer(Workspace workspace)
+    {
+        Answer = isAnswerSeparate ? Answer : workspace.Reserve<double>(Size);
+        isAnswerSeparate = true;
     }
 
     /// <summary>A slack in nothing else makes z a multiple of its subgradient, whose zeros are exact.</summary>
     public void UpdateAnswer()
     {
-        if (Slack is not { Block.Links.Length: 1 })
-            return;
-        if (Slack.Factor == 0)
-            Multiplier.Span.CopyTo(Answer);
-        else
+        if (Slack is { Block.Links.Length: 1, Factor: not 0 })
             Elementwise.Scale(-1 / Slack.Factor, Slack.Block.Subgradient, Answer);
+        else if (isDivided)
+            Elementwise.Multiply(Weights, Multiplier, Answer);
+        else if (isAnswerSeparate)
+            Multiplier.Span.CopyTo(Answer);
+    }
+
+    /// <summary>Divides z by the weights, which leaves the step's updates as they are with none.</summary>
+    public void BeginSteps()
+    {
+        isDivided = Weights.Length > 0;
+        for (int i = 0; i < Weights.Length; i++)
+            Multiplier[i] /= Weights[i];
+    }
+
+    public void EndSteps()
+    {
+        if (isDivided)
+            Elementwise.Multiply(Weights, Multiplier, Multiplier);
+        isDivided = false;
     }
 
     /// <summary>A·(z + σ·(A*x + B*y − c)) for a block of x, and B·(t + σ·B*y) for a block of y.</summary>
     public override void AddGradient(ref Combination sum, double scale, Link link)
     {
-        if (Weights.Length > 0 && !link.Block.IsY)
-        {
-            var weighted = new Combination(Weighting!.Scratch);
-            AddPull(ref weighted, 1, link);
-            weighted.Flush();
-            Elementwise.Multiply(Weights, Weighting.Scratch, Weighting.Scratch);
-            sum.Add(scale * link.Factor, Weighting.Scratch);
-            return;
-        }
-
-        if (link.Map is null)
+        if (link.Map is null && Weights.Length == 0)
         {
             AddPull(ref sum, scale * link.Factor, link);
             return;
         }
 
-        var pull = new Combination(link.RowScratch);
+        Buffer<double> pulls = link.Map is null ? Weighting!.Scratch : link.RowScratch;
+        var pull = new Combination(pulls);
         AddPull(ref pull, 1, link);
         pull.Flush();
-        link.Map.ApplyTransposed(link.RowScratch, link.BlockScratch);
-        sum.Add(scale * link.Factor, link.BlockScratch);
+        if (Weights.Length > 0)
+            Elementwise.Multiply(Weights, pulls, pulls);
+        sum.Add(scale * link.Factor, link.Transposed(pulls));
     }
 
     /// <summary>Adds scale · B*y.</summary>

@@ -55,7 +55,7 @@ internal sealed class Link : ISymmetricOperator
     /// <summary>Whether M or W has changed since the block's metric last read them.</summary>
     public bool IsStale { get; set; }
 
-    /// <summary>At least ‖M‖², if the block is linearised.</summary>
+    /// <summary>At least ‖M‖² in the units of the block's metric, if the block is linearised.</summary>
     public double SquaredNorm { get; set; } = 1;
 
     /// <summary>The diagonal of W, or nothing.</summary>
@@ -110,21 +110,23 @@ internal sealed class Link : ISymmetricOperator
     }
 
     /// <summary>M·x at the block's answer, for a constraint.</summary>
-    public Buffer<double> AnswerImage()
-    {
-        if (Block.Copy is null)
-            return Image;
-        Map?.Apply(Block.Answer, RowScratch);
-        return Map is null ? Block.Answer : RowScratch;
-    }
+    public Buffer<double> AnswerImage() => Block.Copy is null ? Image : Applied(Block.Answer);
 
     /// <summary>M' times the row's multiplier or gradient at the answer.</summary>
-    public Buffer<double> AnswerForce()
+    public Buffer<double> AnswerForce() => Row is ConstraintRow constraint ? Transposed(constraint.Answer) : term!.Answer.Slope(this);
+
+    /// <summary>M'·y, which lasts until the link's next product.</summary>
+    public Buffer<double> Transposed(Buffer<double> y)
     {
-        if (Row is not ConstraintRow constraint)
-            return term!.Answer.Slope(this);
-        Map?.ApplyTransposed(constraint.Answer, BlockScratch);
-        return Map is null ? constraint.Answer : BlockScratch;
+        Map?.ApplyTransposed(y, BlockScratch);
+        return Map is null ? y : BlockScratch;
+    }
+
+    /// <summary>M·x, which lasts until the link's next product.</summary>
+    public Buffer<double> Applied(Buffer<double> x)
+    {
+        Map?.Apply(x, RowScratch);
+        return Map is null ? x : RowScratch;
     }
 
     public void ValueChanged()

@@ -45,8 +45,7 @@ internal sealed class Evaluation(Workspace workspace, SmoothTerm term)
                 At.Values => link.Block.Value,
                 _ => link.Block.Answer,
             };
-            link.Map?.Apply(point, link.RowScratch);
-            argument.Add(link.Factor, link.Map is null ? point : link.RowScratch);
+            argument.Add(link.Factor, link.Applied(point));
         }
 
         argument.Flush();

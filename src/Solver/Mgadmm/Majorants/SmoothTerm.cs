@@ -34,7 +34,7 @@ internal sealed class SmoothTerm : Row
     /// <summary>At the blocks' answers, as of <see cref="EvaluateAnswer"/>.</summary>
     public Evaluation Answer => hasCopies ? atCopies! : Trial;
 
-    public bool IsLinear => Function is LinearCost;
+    public bool IsLinear => Function.IsLinear;
 
     /// <summary>L, for the majorant with W = L·I.</summary>
     public double Curvature { get; set; }

@@ -18,7 +18,7 @@ internal sealed class DenseMetric : Metric
         : base(context, block)
     {
         (this.band, this.wide) = (band, wide);
-        DenseView NewSquare() => new(context.Workspace.Reserve<double>((long)block.Size * block.Size), block.Size, block.Size);
+        DenseView NewSquare() => new(context.Workspace.ReserveUncleared<double>((long)block.Size * block.Size), block.Size, block.Size);
         grams = [.. wide.Select(_ => NewSquare())];
         factor = NewSquare();
         gram = new GramMatrix(context, block.Size);

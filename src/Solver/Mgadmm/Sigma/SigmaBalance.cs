@@ -57,7 +57,7 @@ internal sealed class SigmaBalance
     }
 
     /// <summary>A linearised block's proximal term grows with σ, so its own move counts, at the map's norm.</summary>
-    private static bool IsLinearised(Link link) => link.Map is not null && !link.Block.Metric.IsExact;
+    private static bool IsLinearised(Link link) => link.Map is not null && link.Block.Metric.IsLinearised;
 
     private static double SquaredGain(Link link) => link.Factor * link.Factor * (IsLinearised(link) ? link.SquaredNorm : 1);
 
@@ -66,7 +66,7 @@ internal sealed class SigmaBalance
     /// <summary>The length that the vector would have if all its entries were typical.</summary>
     private static double TypicalLength(Buffer<double> vector) => Median.OfMagnitudes(vector) * Math.Sqrt(vector.Length);
 
-    private Buffer<double> Point(Link link) => IsLinearised(link) ? link.Block.Value : row.Weighted(link.Image);
+    private Buffer<double> Point(Link link) => IsLinearised(link) ? link.Block.Metric.Shaped(link.Block.Value) : row.Weighted(link.Image);
 
     /// <summary>
     /// Holds σ near ‖z‖/‖B*y‖. One huge cost, one wild observation or an offset rules those norms and says nothing of the moves,

@@ -1,0 +1,62 @@
+using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Functions;
+
+namespace MgAdmm.Hpc.Planning;
+
+/// <summary>Like proximable functions of consecutive runs of entries, as one.</summary>
+internal sealed class ProductFunction : ProximableFunction
+{
+    private readonly (ProximableFunction Function, Range Run)[] members;
+
+    public ProductFunction(ProximableFunction[] functions)
+        : base(functions.Sum(function => function.Size))
+    {
+        int end = 0;
+        members = [.. functions.Select(function => (Include(function), end..(end += function.Size)))];
+    }
+
+    internal override string Name => members[0].Function.Name;
+
+    internal override bool IsSet => members[0].Function.IsSet;
+
+    internal override bool IsSeparable => members[0].Function.IsSeparable;
+
+    internal override FunctionShape Shape => members[0].Function.Shape;
+
+    public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x) => ProxEach(v, stepSize, default, x);
+
+    internal override double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
+    {
+        double sum = 0;
+        foreach ((ProximableFunction function, Range run) in members)
+            sum += divisors.IsEmpty ? function.Prox(v[run], stepSize, x[run]) : function.ProxEach(v[run], stepSize, divisors[run], x[run]);
+        return sum;
+    }
+
+    internal override void EvenOut(Span<double> weights)
+    {
+        foreach ((ProximableFunction function, Range run) in members)
+            function.EvenOut(weights[run]);
+    }
+
+    internal override void ShareSizes(Span<double> magnitudes)
+    {
+        foreach ((ProximableFunction function, Range run) in members)
+            function.ShareSizes(magnitudes[run]);
+    }
+
+    internal override void RemoveOffsets(Span<double> magnitudes)
+    {
+        foreach ((ProximableFunction function, Range run) in members)
+            function.RemoveOffsets(magnitudes[run]);
+    }
+
+    internal override void Lower(ConicTerm term)
+    {
+        foreach ((ProximableFunction function, Range run) in members)
+        {
+            term.Focus(run.Start.Value, function.Size);
+            function.Lower(term);
+        }
+    }
+}

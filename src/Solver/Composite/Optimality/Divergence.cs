@@ -1,0 +1,93 @@
+namespace MgAdmm.Hpc.Mgadmm;
+
+/// <summary>
+/// Looks for a certificate in iterates that run away: in the multipliers of an infeasible problem, or the blocks of an unbounded one.
+/// A candidate is a move since the last look, with its smallest entries dropped as noise.
+/// </summary>
+internal sealed class Divergence
+{
+    private const int FirstLook = 20;
+
+    /// <summary>The looks are this factor apart in steps, and only a vector that has grown by this one is tried.</summary>
+    private const double Spacing = 1.3, Growth = 1.1;
+
+    private readonly double[] noiseLevels = [0, 1e-10, 1e-7, 1e-4];
+    private readonly BlockModel model;
+    private readonly Contradiction contradiction;
+    private readonly Ray ray;
+    private readonly Proof proof;
+    private readonly Buffer<double>[] earlierMultipliers, earlierValues;
+    private double multiplierSize, valueSize;
+    private int dueAt;
+    private bool sawFeasible;
+
+    public Divergence(SolverContext context, BlockModel model, Proof proof)
+    {
+        Workspace workspace = context.Workspace;
+        this.model = model;
+        this.proof = proof;
+        var sums = new TermSums(workspace, model, context.Options.Tolerance);
+        contradiction = new Contradiction(model, proof, sums);
+        ray = new Ray(model, proof, sums);
+        earlierMultipliers = [.. model.Constraints.Select(row => workspace.ReserveUncleared<double>(row.Size))];
+        earlierValues = [.. model.Blocks.Select(block => workspace.ReserveUncleared<double>(block.Size))];
+    }
+
+    public void Restart()
+    {
+        dueAt = FirstLook;
+        multiplierSize = valueSize = double.PositiveInfinity;
+        sawFeasible = false;
+    }
+
+    /// <summary>The answer must just have been measured.</summary>
+    public SolveStatus Examine(int step)
+    {
+        if (step < dueAt)
+            return SolveStatus.Unsolved;
+        dueAt = (int)Math.Min(Spacing * step, int.MaxValue);
+        double multipliers = 0, values = 0;
+        foreach (ConstraintRow row in model.Constraints)
+            multipliers = Math.Max(multipliers, VectorOps.MaxAbs(row.Answer));
+        foreach (Block block in model.Blocks)
+            values = Math.Max(values, VectorOps.MaxAbs(block.Answer));
+        bool mayBeInfeasible = multipliers > Growth * multiplierSize, mayBeUnbounded = values > Growth * valueSize;
+        sawFeasible = sawFeasible || (mayBeUnbounded && ray.IsAnswerFeasible());
+        for (int k = 0; k < noiseLevels.Length && proof.Verdict == SolveStatus.Unsolved; k++)
+        {
+            if (mayBeInfeasible && !sawFeasible && ProveInfeasible(noiseLevels[k] * multipliers))
+                proof.Complete(SolveStatus.Infeasible);
+            else if (mayBeUnbounded && sawFeasible && ProveUnbounded(noiseLevels[k] * values))
+                proof.Complete(SolveStatus.Unbounded);
+        }
+
+        (multiplierSize, valueSize) = (multipliers, values);
+        foreach (ConstraintRow row in model.Constraints)
+            row.Answer.Span.CopyTo(earlierMultipliers[row.Index]);
+        foreach (Block block in model.Blocks)
+            block.Answer.Span.CopyTo(earlierValues[block.Variable.Index]);
+        return proof.Verdict;
+    }
+
+    private static void WriteMove(Buffer<double> from, Buffer<double> to, double noise, Span<double> move)
+    {
+        for (int i = 0; i < move.Length; i++)
+            move[i] = Math.Abs(to[i] - from[i]) > noise ? to[i] - from[i] : 0;
+    }
+
+    private bool ProveInfeasible(double noise)
+    {
+        proof.Begin();
+        foreach (ConstraintRow row in model.Constraints)
+            WriteMove(earlierMultipliers[row.Index], row.Answer, noise, proof[row]);
+        return contradiction.Holds();
+    }
+
+    private bool ProveUnbounded(double noise)
+    {
+        proof.Begin();
+        foreach (Block block in model.Blocks)
+            WriteMove(earlierValues[block.Variable.Index], block.Answer, noise, proof[block]);
+        return ray.Holds();
+    }
+}
