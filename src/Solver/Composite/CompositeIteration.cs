@@ -31,6 +31,7 @@ internal sealed class CompositeIteration : IIteration
     private int newtonSteps;
     private bool isValid;
     private bool isGuess;
+    private bool ignoresCosts;
 
     /// <summary>The length of the last step, and the length at which the point is next worth measuring.</summary>
     private double length, lengthToMeasure;
@@ -58,7 +59,14 @@ internal sealed class CompositeIteration : IIteration
     public string Description => StepPlanner.Describe(model, step.Relaxation);
 
     /// <summary>Begins a solve. No earlier measurement is trusted, since any part may have changed.</summary>
-    public void Begin() => (steps, measuredAt, newtonSteps, isValid, isGuess) = (0, 0, 0, false, false);
+    public void Begin()
+    {
+        divergence?.Begin();
+        BeginSteps(ignoresCosts: false);
+    }
+
+    /// <summary>Whether the point is of no use to the next solve: it has run far, or was sought for another problem.</summary>
+    public bool HasStrayed => ignoresCosts || divergence?.HasRunAway == true;
 
     public void Reset()
     {
@@ -69,6 +77,12 @@ internal sealed class CompositeIteration : IIteration
 
     public void Step()
     {
+        if (divergence is { SeeksFeasiblePoint: true } && !ignoresCosts)
+        {
+            Reset();
+            BeginSteps(ignoresCosts: true);
+        }
+
         isValid = (steps > 0 || Start()) && Advance();
         steps++;
         if (hasNewtonModels && steps == measuredAt + 1)
@@ -87,6 +101,8 @@ internal sealed class CompositeIteration : IIteration
             block.UpdateSubgradient();
         Optimality kkt = residuals?.Measure(steps, required) ?? Unmeasured();
         Assessment? assessment = required || IsWorthJudging(kkt) ? owner.Judge(kkt).ToAssessment() : null;
+        if (ignoresCosts && assessment is { } ofAnother)
+            assessment = ofAnother with { Gap = double.PositiveInfinity };
         double error = assessment?.Error ?? double.PositiveInfinity;
         if (assessment is { Verdict: SolveStatus.Unsolved } open && error > context.Options.Tolerance && divergence is not null)
             assessment = open with { Verdict = divergence.Examine(steps) };
@@ -136,11 +152,19 @@ internal sealed class CompositeIteration : IIteration
         return residuals is not null || newtonSteps++ % NewtonStepsPerJudgement == 0 || !(severity * length > context.Options.Tolerance);
     }
 
+    private void BeginSteps(bool ignoresCosts)
+    {
+        steps = measuredAt = newtonSteps = 0;
+        isValid = isGuess = false;
+        this.ignoresCosts = ignoresCosts;
+        foreach (SmoothTerm term in model.Terms)
+            term.IsIgnored = ignoresCosts && term.IsLinear;
+    }
+
     private bool Start()
     {
         model.Restart();
         residuals?.Restart();
-        divergence?.Restart();
         acceleration?.Reset();
         foreach (SigmaBalance balance in balances)
             balance.Restart();

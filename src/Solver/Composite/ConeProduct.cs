@@ -16,6 +16,8 @@ public sealed class ConeProduct : ProximableFunction
 
     internal override bool IsSet => true;
 
+    internal override bool HasPieces => true;
+
     internal override FunctionShape Shape => FunctionShape.Conic;
 
     /// <inheritdoc/>
@@ -29,10 +31,10 @@ public sealed class ConeProduct : ProximableFunction
         return 0;
     }
 
-    internal override void EvenOut(Span<double> weights)
+    internal override void Pool(Span<double> values)
     {
         foreach (ConeRows cone in members)
-            base.EvenOut(weights.Slice(cone.First, cone.Size));
+            base.Pool(values.Slice(cone.First, cone.Size));
     }
 
     internal override void ShareSizes(Span<double> magnitudes)

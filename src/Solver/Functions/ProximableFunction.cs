@@ -16,6 +16,9 @@ public abstract class ProximableFunction(int size) : ModelPart
     /// <summary>Whether it is known to be a sum of functions of one entry each, which may then have units of their own.</summary>
     internal virtual bool IsSeparable => false;
 
+    /// <summary>Whether it is known to be a sum of functions of several runs of entries, which may then have steps of their own.</summary>
+    internal virtual bool HasPieces => IsSeparable;
+
     /// <summary>Finds the x that minimises p(x) + ‖x − v‖² / (2 · step). For a set, that is the projection of v.</summary>
     /// <param name="v">The point.</param>
     /// <param name="stepSize">The step, which is positive.</param>
@@ -23,18 +26,14 @@ public abstract class ProximableFunction(int size) : ModelPart
     /// <returns>p(x), which is zero for a set.</returns>
     public abstract double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x);
 
-    /// <summary>The proximal map with the step stepSize / divisors[i] for entry i, after <see cref="EvenOut"/>. A set ignores its step.</summary>
+    /// <summary>The proximal map with the step stepSize / divisors[i] for entry i, after <see cref="Pool"/>. A set ignores its step.</summary>
     internal virtual double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x) => Prox(v, stepSize / divisors[0], x);
 
-    /// <summary>Makes positive weights equal wherever the entries must share one step.</summary>
-    internal virtual void EvenOut(Span<double> weights)
+    /// <summary>Replaces the values by their mean wherever the entries must share one step.</summary>
+    internal virtual void Pool(Span<double> values)
     {
-        if (IsSeparable)
-            return;
-        double sum = 0;
-        foreach (double weight in weights)
-            sum += 1 / weight;
-        weights.Fill(weights.Length / sum);
+        if (!IsSeparable)
+            values.Fill(Norms.L1(values) / values.Length);
     }
 
     /// <summary>Turns the magnitudes of a point's or a subgradient's entries into their sizes, where entries share one.</summary>

@@ -21,6 +21,8 @@ internal sealed class ProductFunction : ProximableFunction
 
     internal override bool IsSeparable => members[0].Function.IsSeparable;
 
+    internal override bool HasPieces => true;
+
     internal override FunctionShape Shape => members[0].Function.Shape;
 
     public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x) => ProxEach(v, stepSize, default, x);
@@ -33,10 +35,10 @@ internal sealed class ProductFunction : ProximableFunction
         return sum;
     }
 
-    internal override void EvenOut(Span<double> weights)
+    internal override void Pool(Span<double> values)
     {
         foreach ((ProximableFunction function, Range run) in members)
-            function.EvenOut(weights[run]);
+            function.Pool(values[run]);
     }
 
     internal override void ShareSizes(Span<double> magnitudes)

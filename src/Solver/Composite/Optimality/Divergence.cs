@@ -11,15 +11,19 @@ internal sealed class Divergence
     /// <summary>The looks are this factor apart in steps, and only a vector that has grown by this one is tried.</summary>
     private const double Spacing = 1.3, Growth = 1.1;
 
+    /// <summary>Growth by this factor in one solve is taken for divergence, if no answer comes of it.</summary>
+    private const double RunAway = 1e3;
+
     private readonly double[] noiseLevels = [0, 1e-10, 1e-7, 1e-4];
     private readonly BlockModel model;
     private readonly Contradiction contradiction;
     private readonly Ray ray;
     private readonly Proof proof;
+
+    /// <summary>At the last look. Once a ray is known, it is kept in place of the values.</summary>
     private readonly Buffer<double>[] earlierMultipliers, earlierValues;
-    private double multiplierSize, valueSize;
+    private double multiplierSize, valueSize, firstMultiplierSize, firstValueSize;
     private int dueAt;
-    private bool sawFeasible;
 
     public Divergence(SolverContext context, BlockModel model, Proof proof)
     {
@@ -33,11 +37,18 @@ internal sealed class Divergence
         earlierValues = [.. model.Blocks.Select(block => workspace.ReserveUncleared<double>(block.Size))];
     }
 
-    public void Restart()
+    /// <summary>Whether a ray is known and no feasible point is. The steps must then start afresh, with no linear costs, to find one.</summary>
+    public bool SeeksFeasiblePoint { get; private set; }
+
+    /// <summary>Whether the multipliers or the values at the last look were far beyond those at the first.</summary>
+    public bool HasRunAway { get; private set; }
+
+    /// <summary>Begins a solve.</summary>
+    public void Begin()
     {
         dueAt = FirstLook;
         multiplierSize = valueSize = double.PositiveInfinity;
-        sawFeasible = false;
+        SeeksFeasiblePoint = HasRunAway = false;
     }
 
     /// <summary>The answer must just have been measured.</summary>
@@ -51,22 +62,33 @@ internal sealed class Divergence
             multipliers = Math.Max(multipliers, VectorOps.MaxAbs(row.Answer));
         foreach (Block block in model.Blocks)
             values = Math.Max(values, VectorOps.MaxAbs(block.Answer));
-        bool mayBeInfeasible = multipliers > Growth * multiplierSize, mayBeUnbounded = values > Growth * valueSize;
-        sawFeasible = sawFeasible || (mayBeUnbounded && ray.IsAnswerFeasible());
-        for (int k = 0; k < noiseLevels.Length && proof.Verdict == SolveStatus.Unsolved; k++)
+        bool mayBeInfeasible = multipliers > Growth * multiplierSize, mayBeUnbounded = values > Growth * valueSize && !SeeksFeasiblePoint;
+        if (double.IsPositiveInfinity(multiplierSize))
+            (firstMultiplierSize, firstValueSize) = (multipliers, values);
+        HasRunAway = multipliers > RunAway * firstMultiplierSize || values > RunAway * firstValueSize;
+        (multiplierSize, valueSize) = (multipliers, values);
+        foreach (double level in noiseLevels)
         {
-            if (mayBeInfeasible && !sawFeasible && ProveInfeasible(noiseLevels[k] * multipliers))
-                proof.Complete(SolveStatus.Infeasible);
-            else if (mayBeUnbounded && sawFeasible && ProveUnbounded(noiseLevels[k] * values))
-                proof.Complete(SolveStatus.Unbounded);
+            if (mayBeInfeasible && ProveInfeasible(level * multipliers))
+                return proof.Complete(SolveStatus.Infeasible);
+            if (mayBeUnbounded && !SeeksFeasiblePoint && ProveUnbounded(level * values))
+                (SeeksFeasiblePoint, dueAt) = (true, FirstLook);
         }
 
-        (multiplierSize, valueSize) = (multipliers, values);
         foreach (ConstraintRow row in model.Constraints)
             row.Answer.Span.CopyTo(earlierMultipliers[row.Index]);
         foreach (Block block in model.Blocks)
-            block.Answer.Span.CopyTo(earlierValues[block.Variable.Index]);
-        return proof.Verdict;
+        {
+            if (!SeeksFeasiblePoint)
+                block.Answer.Span.CopyTo(earlierValues[block.Variable.Index]);
+        }
+
+        if (!SeeksFeasiblePoint || !ray.IsAnswerFeasible())
+            return SolveStatus.Unsolved;
+        proof.Begin();
+        foreach (Block block in model.Blocks)
+            earlierValues[block.Variable.Index].Span.CopyTo(proof[block]);
+        return proof.Complete(SolveStatus.Unbounded);
     }
 
     private static void WriteMove(Buffer<double> from, Buffer<double> to, double noise, Span<double> move)
@@ -88,6 +110,10 @@ internal sealed class Divergence
         proof.Begin();
         foreach (Block block in model.Blocks)
             WriteMove(earlierValues[block.Variable.Index], block.Answer, noise, proof[block]);
-        return ray.Holds();
+        if (!ray.Holds())
+            return false;
+        foreach (Block block in model.Blocks)
+            proof[block].CopyTo(earlierValues[block.Variable.Index]);
+        return true;
     }
 }

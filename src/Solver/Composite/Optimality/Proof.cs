@@ -25,12 +25,13 @@ internal sealed class Proof
     public void Begin() => Array.Clear(values);
 
     /// <summary>Gives what was written since <see cref="Begin"/> a largest magnitude of 1.</summary>
-    public void Complete(SolveStatus verdict)
+    public SolveStatus Complete(SolveStatus verdict)
     {
         Verdict = verdict;
         double largest = VectorOps.MaxAbs(values);
         foreach (ref double value in values.AsSpan())
             value = largest > 0 ? value / largest : 0;
+        return verdict;
     }
 
     private static int[] Starts(IEnumerable<int> sizes)

@@ -93,6 +93,8 @@ internal sealed class Plan
         iteration.Begin();
         SolveStatus status = context.Driver.Run(iteration, budget);
         Model.Finish();
+        if (status != SolveStatus.Solved && iteration.HasStrayed)
+            iteration.Reset();
         return status;
     }
 

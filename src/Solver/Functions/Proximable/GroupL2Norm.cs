@@ -22,6 +22,8 @@ public sealed class GroupL2Norm : Penalty
             UpdateWeights(weights);
     }
 
+    internal override bool HasPieces => true;
+
     internal override FunctionShape Shape => sizes.Length == Size ? FunctionShape.Entrywise : FunctionShape.Groups;
 
     /// <summary>Replaces the weights of the groups.</summary>
@@ -37,15 +39,26 @@ public sealed class GroupL2Norm : Penalty
             return Weight * Norms.L1(x, weights);
         }
 
+        return ProxEach(v, stepSize, default, x);
+    }
+
+    internal override double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
+    {
         double sum = 0;
         for (int g = 0, start = 0; g < sizes.Length; start += sizes[g++])
         {
             Span<double> group = x.Slice(start, sizes[g]);
-            Shrinkage.L2(v.Slice(start, sizes[g]), stepSize * Weight * weights[g], group);
+            Shrinkage.L2(v.Slice(start, sizes[g]), StepOf(start, stepSize * Weight * weights[g], divisors), group);
             sum += weights[g] * Norms.L2(group);
         }
 
         return Weight * sum;
+    }
+
+    internal override void Pool(Span<double> values)
+    {
+        for (int g = 0, start = 0; g < sizes.Length; start += sizes[g++])
+            base.Pool(values.Slice(start, sizes[g]));
     }
 
     internal override void Lower(ConicTerm term)

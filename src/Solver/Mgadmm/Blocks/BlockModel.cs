@@ -126,9 +126,9 @@ internal sealed class BlockModel
 
         // A copy's weights follow those of the rows with maps.
         foreach (ConstraintRow row in Constraints)
-            (row.HasMap ? row.Weighting : null)?.Renew();
+            (row.HasMap ? row.Weighting : null)?.Restart();
         foreach (ConstraintRow row in Constraints)
-            (row.HasMap ? null : row.Weighting)?.Renew();
+            (row.HasMap ? null : row.Weighting)?.Restart();
         for (int i = 0; i < Constraints.Length; i++)
         {
             ConstraintRow row = Constraints[i];

@@ -36,6 +36,9 @@ internal sealed class SmoothTerm : Row
 
     public bool IsLinear => Function.IsLinear;
 
+    /// <summary>Whether the steps leave this linear cost out, to look for a feasible point alone.</summary>
+    public bool IsIgnored { get; set; }
+
     /// <summary>L, for the majorant with W = L·I.</summary>
     public double Curvature { get; set; }
 
@@ -78,7 +81,7 @@ internal sealed class SmoothTerm : Row
 
     public override void AddGradient(ref Combination sum, double scale, Link link)
     {
-        scale *= link.Factor;
+        scale *= IsIgnored ? 0 : link.Factor;
         sum.Add(scale, Centre.Slope(link));
         if (Links.Length == 1)
             return;

@@ -48,7 +48,7 @@ internal static class StepPlanner
         foreach (Block block in model.Blocks)
             PlaceInSweep(block);
         foreach (ConstraintRow row in model.Constraints)
-            row.Weighting = probes is null ? null : RowWeighting.For(context.Workspace, row, probes);
+            row.Weighting = probes is null ? null : RowWeighting.For(context, row, probes);
     }
 
     /// <summary>The steps in words, with no full stop.</summary>

@@ -38,11 +38,17 @@ internal sealed class SigmaBalance
         earlierResidual = double.PositiveInfinity;
     }
 
-    public bool IsDue(int step) => schedule.IsDue(step);
+    public bool IsDue(int step) => schedule.IsDue(step) || row.Weighting?.IsDue(step) == true;
 
-    /// <returns>Whether σ changed.</returns>
+    /// <returns>Whether σ or the rows' weights changed.</returns>
     public bool Adapt(int step)
     {
+        if (row.Weighting?.Adapt(step) == true)
+        {
+            Remember();
+            return true;
+        }
+
         if (!schedule.IsDue(step))
             return false;
         double move = 0;
