@@ -20,6 +20,7 @@ internal sealed class CompositeIteration : IIteration
     private readonly GeneralStep step;
     private readonly BlockModel model;
     private readonly KktResiduals? residuals;
+    private readonly Divergence? divergence;
     private readonly SigmaBalance[] balances;
     private readonly Backtracking[] searches;
     private readonly Acceleration? acceleration;
@@ -30,6 +31,7 @@ internal sealed class CompositeIteration : IIteration
     private int newtonSteps;
     private bool isValid;
     private bool isGuess;
+    private bool ignoresCosts;
 
     /// <summary>The length of the last step, and the length at which the point is next worth measuring.</summary>
     private double length, lengthToMeasure;
@@ -37,16 +39,17 @@ internal sealed class CompositeIteration : IIteration
     /// <summary>The model's own error over the step's length, when both were last known.</summary>
     private double severity;
 
-    public CompositeIteration(CompositeModel owner, SolverContext context, BlockModel model, KktResiduals? residuals)
+    public CompositeIteration(CompositeModel owner, SolverContext context, BlockModel model, KktResiduals? residuals, Proof proof, bool isStandIn)
     {
         (this.owner, this.context) = (owner, context);
         SolverOptions options = context.Options;
         this.model = model;
         this.residuals = residuals;
-        step = new GeneralStep(context, model);
+        step = new GeneralStep(context, model, isStandIn);
+        divergence = residuals is null ? null : new Divergence(context, model, proof);
         balances = options.AdaptSigma ? [.. model.Constraints.Select(row => new SigmaBalance(context.Workspace, row, model.Probe))] : [];
         searches = [.. model.Terms.Select(term => term.Search).OfType<Backtracking>()];
-        acceleration = options.Algorithm == Algorithm.Auto ? new Acceleration(context, model) : null;
+        acceleration = StepPlanner.IsTuned(options) ? new Acceleration(context, model) : null;
         hasNewtonModels = model.Terms.Any(term => term.Newton is not null);
         Method = step.Relaxation.Method | (hasNewtonModels ? SolveMethods.Newton : 0);
     }
@@ -56,7 +59,14 @@ internal sealed class CompositeIteration : IIteration
     public string Description => StepPlanner.Describe(model, step.Relaxation);
 
     /// <summary>Begins a solve. No earlier measurement is trusted, since any part may have changed.</summary>
-    public void Begin() => (steps, measuredAt, newtonSteps, isValid, isGuess) = (0, 0, 0, false, false);
+    public void Begin()
+    {
+        divergence?.Begin();
+        BeginSteps(ignoresCosts: false);
+    }
+
+    /// <summary>Whether the point is of no use to the next solve: it has run far, or was sought for another problem.</summary>
+    public bool HasStrayed => ignoresCosts || divergence?.HasRunAway == true;
 
     public void Reset()
     {
@@ -67,6 +77,12 @@ internal sealed class CompositeIteration : IIteration
 
     public void Step()
     {
+        if (divergence is { SeeksFeasiblePoint: true } && !ignoresCosts)
+        {
+            Reset();
+            BeginSteps(ignoresCosts: true);
+        }
+
         isValid = (steps > 0 || Start()) && Advance();
         steps++;
         if (hasNewtonModels && steps == measuredAt + 1)
@@ -85,7 +101,11 @@ internal sealed class CompositeIteration : IIteration
             block.UpdateSubgradient();
         Optimality kkt = residuals?.Measure(steps, required) ?? Unmeasured();
         Assessment? assessment = required || IsWorthJudging(kkt) ? owner.Judge(kkt).ToAssessment() : null;
+        if (ignoresCosts && assessment is { } ofAnother)
+            assessment = ofAnother with { Gap = double.PositiveInfinity };
         double error = assessment?.Error ?? double.PositiveInfinity;
+        if (assessment is { Verdict: SolveStatus.Unsolved } open && error > context.Options.Tolerance && divergence is not null)
+            assessment = open with { Verdict = divergence.Examine(steps) };
         measuredAt = steps;
         lengthToMeasure = length * context.Options.Tolerance / error;
         if (!(error <= context.Options.Tolerance || required))
@@ -101,13 +121,17 @@ internal sealed class CompositeIteration : IIteration
     {
         model.Restart();
         residuals?.Restart();
-        return residuals?.Measure(step: 0, required: true).DualResidual ?? 0;
+        double dual = residuals?.Measure(step: 0, required: true).DualResidual ?? 0;
+        model.Finish();
+        return dual;
     }
 
     /// <summary>The objective at the iterate, for a model that judges by itself.</summary>
     private Optimality Unmeasured()
     {
         double objective = 0;
+        foreach (ConstraintRow row in model.Constraints)
+            row.UpdateAnswer();
         foreach (SmoothTerm term in model.Terms)
         {
             term.EvaluateTrial();
@@ -126,6 +150,15 @@ internal sealed class CompositeIteration : IIteration
         if (!hasNewtonModels || !double.IsFinite(kkt.Objective))
             return !hasNewtonModels || double.IsNaN(kkt.Objective);
         return residuals is not null || newtonSteps++ % NewtonStepsPerJudgement == 0 || !(severity * length > context.Options.Tolerance);
+    }
+
+    private void BeginSteps(bool ignoresCosts)
+    {
+        steps = measuredAt = newtonSteps = 0;
+        isValid = isGuess = false;
+        this.ignoresCosts = ignoresCosts;
+        foreach (SmoothTerm term in model.Terms)
+            term.IsIgnored = ignoresCosts && term.IsLinear;
     }
 
     private bool Start()

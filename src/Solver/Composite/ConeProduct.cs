@@ -16,6 +16,8 @@ public sealed class ConeProduct : ProximableFunction
 
     internal override bool IsSet => true;
 
+    internal override bool HasPieces => true;
+
     internal override FunctionShape Shape => FunctionShape.Conic;
 
     /// <inheritdoc/>
@@ -27,6 +29,12 @@ public sealed class ConeProduct : ProximableFunction
         foreach (ConeRows cone in members)
             cone.Project(x.Slice(cone.First, cone.Size));
         return 0;
+    }
+
+    internal override void Pool(Span<double> values)
+    {
+        foreach (ConeRows cone in members)
+            base.Pool(values.Slice(cone.First, cone.Size));
     }
 
     internal override void ShareSizes(Span<double> magnitudes)
