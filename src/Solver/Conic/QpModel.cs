@@ -37,15 +37,11 @@ internal sealed class QpModel
         earlierP = workspace.ReserveUncleared<double>(p.Matrix.Values.Length);
         Judge = new QpJudge(Qp, context);
         Regression = isRegression ? SoftRegression.TryCreate(problem, Qp, Judge, context) : null;
-        if (isKeptDense || (needsNoFactor && Regression is not null))
-            System = null;
-        else if (Qp.Cones is not null)
-            System = ConePlanner.CreateSystem(Qp, Qp.Cones, context, mostOperations);
-        else if (context.Ranks is not null)
-            System = SpreadQp.CreateSystem(Qp, context.Ranks, context);
-        else
-            System = dense ? QpMethods.CreateDenseSystem(Qp, context)
-                : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp), mostOperations);
+        System = isKeptDense || (needsNoFactor && Regression is not null) ? null
+            : Qp.Cones is not null ? ConePlanner.CreateSystem(Qp, Qp.Cones, context, mostOperations)
+            : context.Ranks is not null ? SpreadQp.CreateSystem(Qp, context.Ranks, context)
+            : dense ? QpMethods.CreateDenseSystem(Qp, context)
+            : SparseKkt.TryCreate(Qp, context, workspace.AvailableBytes - QpStrategy.Bytes(Qp), mostOperations);
         convexity = new Convexity(Qp, System, workspace);
 
         Qp.SetBounds(problem.Lower, problem.Upper);

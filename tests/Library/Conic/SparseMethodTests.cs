@@ -31,6 +31,37 @@ public class SparseMethodTests
         Assert.InRange(solution.Result.Iterations, 1, isLimited ? 15 : 3);
     }
 
+    /// <summary>Trend filtering, whose multipliers are as large as λ.</summary>
+    [Theory]
+    [InlineData(1e2)]
+    [InlineData(1e4)]
+    [InlineData(1e5)]
+    public void ALongChainWithLargeMultipliersTakesFewSteps(double lambda)
+    {
+        const int N = 8000, M = N - 2;
+        double[] b = [.. new Random(3).Gaussians(N).Select((noise, j) => noise + 10 * Math.Sin(20.0 * j / N))];
+        int[] diagonal = [.. Enumerable.Range(0, N)];
+        QpSolution solution = QpSolver.SolveOnce(new QpProblem
+        {
+            P = MatrixSpan.Triplets(N + M, N + M, diagonal, diagonal, TestQp.Filled(N, 1)),
+            Q = [.. b.Select(value => -value), .. new double[M]],
+            Constant = TestQp.Dot(b, b) / 2,
+            A = MatrixSpan.SparseRows(
+                M, N + M, [.. Enumerable.Range(0, M + 1).Select(i => 4 * i)], [.. diagonal[..M].SelectMany(i => new[] { i, i + 1, i + 2, N + i })],
+                diagonal[..M].SelectMany(_ => new double[] { 1, -2, 1, -1 }).ToArray()),
+            RowLower = new double[M],
+            RowUpper = new double[M],
+            L1Weights = [.. new double[N], .. TestQp.Filled(M, lambda)],
+        });
+        Assert.Equal(SolveStatus.Solved, solution.Result.Status);
+        Assert.InRange(solution.Result.Iterations, 1, 35);
+
+        // Any |y| ≤ λ bounds the optimum from below by b'·D'y − ‖D'y‖²/2.
+        double[] y = [0, 0, .. solution.RowDuals.Select(value => Math.Clamp(value, -lambda, lambda)), 0, 0];
+        double[] pull = [.. diagonal.Select(j => y[j] - 2 * y[j + 1] + y[j + 2])];
+        Expect.Close(TestQp.Dot(b, pull) - TestQp.Dot(pull, pull) / 2, solution.Result.Objective, 1e-5);
+    }
+
     /// <summary>Springs between random pairs fill the factor, but the problem is well conditioned.</summary>
     [Fact]
     public void MgadmmGoesBeforeAFactorThatCostsThousandsOfItsSteps()

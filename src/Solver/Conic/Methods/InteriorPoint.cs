@@ -254,7 +254,7 @@ internal sealed class InteriorPoint : IIteration
         {
             if (Follow(refine: system.WasRepaired || policy.IsCareful, mu)?.Times(1) is not { } predictor)
                 return false;
-            target = policy.Target(mu, MuAfter(predictor), predictor.Shorter);
+            target = Math.Max(policy.Target(mu, MuAfter(predictor), predictor.Shorter), Math.Min(mu, policy.LeastTarget(Delta, dualChange)));
             sides.AimAt(target, policy.SecondOrderShare(predictor.Shorter));
             cones?.AimAt(target);
         }

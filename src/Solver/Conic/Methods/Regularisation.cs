@@ -30,7 +30,7 @@ internal struct Regularisation(double penalty, double rhoFactor, double proximal
     public void Relax(double dualResidual, double primalStep, double primalResidual, double dualStep)
     {
         double rho = Math.Clamp(0.1 * dualResidual / primalStep, Rho / 10, Rho);
-        double delta = Math.Clamp(proximalShare * primalResidual / dualStep, Delta / 10, Delta);
+        double delta = Math.Clamp(proximalShare * primalResidual / dualStep, proximalShare * Delta, Delta);
         double lift = Math.Sqrt(Math.Max(1, leastProduct / (rho * delta)));
         (Rho, Delta) = (rho * lift, delta * lift);
     }

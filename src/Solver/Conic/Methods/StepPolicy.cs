@@ -22,6 +22,8 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     /// <summary>Rounding to the limits can end a solve from this relative μ on, whatever the tolerance.</summary>
     private const double RoundableMu = 1e-6;
 
+    private const double ProximalMargin = 10;
+
     /// <summary>The last error, had each step since cut it by the square of what it left of the residuals.</summary>
     private double hopedError;
 
@@ -31,7 +33,7 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     /// <summary>Of the first proximal weight on x.</summary>
     public virtual double RhoFactor => 1;
 
-    /// <summary>The most that the proximal term on the multipliers may leave of the limits' residuals.</summary>
+    /// <summary>The most that the proximal term on the multipliers may leave of the limits' residuals, and of itself after a step.</summary>
     public virtual double ProximalShare => 0.01;
 
     /// <summary>Whether a point is rounded to its active limits before it is judged.</summary>
@@ -80,6 +82,12 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
 
     /// <summary>The corrector's μ, from the predictor's μ and its shorter step.</summary>
     public virtual double Target(double mu, double predicted, double step) => mu * Math.Clamp(Math.Pow(predicted / mu, 3), LeastCentring, 1);
+
+    /// <summary>
+    /// The least μ to aim at, from δ and the predictor's Δy. The proximal term leaves δ·‖Δy‖² in the gap, and a μ that ran ahead
+    /// of that would pin the point to the limits of the regularised problem.
+    /// </summary>
+    public virtual double LeastTarget(double delta, Buffer<double> dualChange) => ProximalMargin * delta * qp.SumOfSquares(dualChange) / sides.AllPairs;
 
     /// <summary>How much of the predictor's second-order term the corrector makes up for.</summary>
     public virtual double SecondOrderShare(double step) => Math.Min(1, step / TrustedPredictor);
