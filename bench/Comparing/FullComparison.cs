@@ -1,7 +1,7 @@
 namespace MgAdmm.Hpc.Benchmarks;
 
 /// <summary>
-/// <c>compare [--only osqp,piqp]</c>: the comparisons of QPs and of covariance. <c>compare quick</c> takes minutes: it runs only the
+/// <c>compare [--only osqp,piqp]</c>: the comparisons of QPs, covariance and paths. <c>compare quick</c> takes minutes: it runs only the
 /// peers that are ever the fastest, with shorter limits.
 /// </summary>
 internal sealed class FullComparison : Report
@@ -14,6 +14,7 @@ internal sealed class FullComparison : Report
         ("compare-control", "--only piqp,daqp --seconds 0.25"),
         ("compare-maros", "--only piqp --limit 4"),
         ("compare-covariance", "--only glassoFast"),
+        ("compare-paths", "--only glmnet"),
     ];
 
     public override string Name => "compare";

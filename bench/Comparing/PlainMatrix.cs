@@ -73,7 +73,17 @@ internal sealed class PlainMatrix
         return dense;
     }
 
-    public double[] Times(double[] x) => [.. Enumerable.Range(0, Rows).Select(i => Row(i).Sum(e => e.Value * x[e.Column]))];
+    public double[] Times(double[] x)
+    {
+        double[] product = new double[Rows];
+        for (int i = 0; i < Rows; i++)
+        {
+            for (int k = Starts[i]; k < Starts[i + 1]; k++)
+                product[i] += Values[k] * x[Indices[k]];
+        }
+
+        return product;
+    }
 
     public double[] TransposeTimes(double[] y)
     {

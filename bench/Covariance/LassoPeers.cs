@@ -1,4 +1,3 @@
-using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
@@ -99,16 +98,10 @@ internal static unsafe class LassoPeers
         }
     }
 
-    /// <summary>Takes the interpreter at that path, or the first of that name on the PATH that has the package.</summary>
-    private static LassoPeer? Scripted(string name, double[] tolerances, string interpreter, string[] script, TimeSpan patience)
-    {
-        string? program = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? Path.ChangeExtension(interpreter, "exe") : interpreter))
-            .FirstOrDefault(path => File.Exists(path) && Execute(path, script, TimeSpan.FromMinutes(1)).Succeeded);
-        return program is null ? null : new(name, tolerances, (problem, tolerance) => RunScript(program, script, problem, tolerance, patience));
-    }
+    private static LassoPeer? Scripted(string name, double[] tolerances, string interpreter, string[] script, TimeSpan patience) =>
+        Script.Find(interpreter, script) is { } found ? new(name, tolerances, (problem, tolerance) => RunScript(found, problem, tolerance, patience)) : null;
 
-    private static LassoRun RunScript(string program, string[] script, LassoCase problem, double tolerance, TimeSpan patience)
+    private static LassoRun RunScript(Script script, LassoCase problem, double tolerance, TimeSpan patience)
     {
         DirectoryInfo folder = Directory.CreateTempSubdirectory();
         try
@@ -117,7 +110,7 @@ internal static unsafe class LassoPeers
             File.WriteAllBytes(source, MemoryMarshal.AsBytes(problem.Correlation.AsSpan()));
             IEnumerable<string> numbers =
                 new[] { problem.Order, problem.Lambda, tolerance }.Select(value => value.ToString(CultureInfo.InvariantCulture));
-            (bool succeeded, string output) = Execute(program, [.. script, source, .. numbers, target], patience);
+            (bool succeeded, string output) = script.Run([source, .. numbers, target], patience);
             return succeeded
                 ? new(MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(target)).ToArray(), double.Parse(output, CultureInfo.InvariantCulture))
                 : new(null, double.PositiveInfinity, output);
@@ -125,27 +118,6 @@ internal static unsafe class LassoPeers
         finally
         {
             folder.Delete(recursive: true);
-        }
-    }
-
-    private static (bool Succeeded, string Output) Execute(string program, string[] arguments, TimeSpan patience)
-    {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
-        start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] = "1";
-        try
-        {
-            using Process process = Process.Start(start)!;
-            Task<string> output = process.StandardOutput.ReadToEndAsync();
-            process.BeginErrorReadLine();
-            if (process.WaitForExit(patience))
-                return process.ExitCode == 0 ? (true, output.Result) : (false, "fails");
-            process.Kill(entireProcessTree: true);
-            process.WaitForExit();
-            return (false, $"no answer in {Figures.Time(patience.TotalSeconds)}");
-        }
-        catch (Win32Exception)
-        {
-            return (false, "does not start");
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using MgAdmm.Hpc.Generators;
+using MgAdmm.Hpc.Modeling;
 
 namespace MgAdmm.Hpc.Benchmarks;
 
@@ -30,6 +31,9 @@ internal sealed class GateCase(string name, Func<Func<int>> create)
         new("covariance descent", () => Cold(OtherModels.Lasso(40, 0.1))),
         new("covariance MGADMM", () => Cold(OtherModels.Groups(10))),
         new("composite model", () => Cold(OtherModels.Logistic(200, 20))),
+        new("planned lasso", () => Cold(GrowingModels.SparseLasso(1000)())),
+        new("cone program", () => Cold(OtherModels.Cones())),
+        new("Set and Solve", FormulaSteps),
     ];
 
     public string Name => name;
@@ -81,14 +85,31 @@ internal sealed class GateCase(string name, Func<Func<int>> create)
     private static Func<int> Steps()
     {
         PlainQp qp = RandomQps.Dense(32, 16);
-        (QpSolver solver, double[][] costs) = (qp.Solver(dense: true), RandomQps.Drift(qp, 32));
+        QpSolver solver = qp.Solver(dense: true);
+        return Cycles(qp, solver, cost => solver.UpdateQ(cost));
+    }
+
+    private static Func<int> FormulaSteps()
+    {
+        PlainQp qp = RandomQps.Dense(32, 16);
+        var x = new Variable(qp.Variables);
+        var q = new Parameter(qp.Variables);
+        Expression rows = MatrixSpan.Dense(qp.Rows, qp.Variables, qp.A.ToDense()) * x;
+        ModelSolver solver = Model.Minimize(Atoms.QuadForm(x, qp.P.ToDense()) / 2 + Atoms.Dot(q, x))
+            .SubjectTo(rows >= qp.RowLower, rows <= qp.RowUpper, x >= qp.Lower, x <= qp.Upper).Build();
+        return Cycles(qp, solver, cost => solver.Set(q, cost));
+    }
+
+    private static Func<int> Cycles(PlainQp qp, Solver solver, Action<double[]> update)
+    {
+        double[][] costs = RandomQps.Drift(qp, 32);
         return () =>
         {
             solver.Reset();
             int steps = 0;
             foreach (double[] cost in costs)
             {
-                solver.UpdateQ(cost);
+                update(cost);
                 SolveResult result = solver.Solve();
                 if (result.Status != SolveStatus.Solved)
                     return -1;

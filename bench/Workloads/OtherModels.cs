@@ -18,6 +18,18 @@ internal static class OtherModels
         return new LogisticSolver(new LogisticProblem { Features = MatrixSpan.Dense(samples, features, data), Labels = labels, Lambda = 0.005 });
     }
 
+    /// <summary>A least-norm point whose images lie in cones of every kind.</summary>
+    public static ConeSolver Cones()
+    {
+        const int Variables = 30;
+        var random = new Random(1);
+        RowCone[] cones = [.. Enumerable.Repeat(RowCone.SecondOrder(4), 5), RowCone.Exponential, RowCone.Power(0.3), RowCone.Semidefinite(3)];
+        int[] rows = [.. Enumerable.Range(0, cones.Sum(cone => cone.Size))], diagonal = rows[..Variables];
+        var a = new PlainMatrix(rows.Length, Variables, rows.SelectMany(i => new[] { (i, i % Variables, 1.0), (i, (i + 7) % Variables, 0.3 * random.NextGaussian()) }));
+        var qp = new QpProblem { P = MatrixSpan.Triplets(Variables, Variables, diagonal, diagonal, [.. diagonal.Select(_ => 1.0)]), Q = random.Gaussians(Variables), A = a.Span };
+        return new ConeSolver(new ConeProblem { Qp = qp, Cones = cones });
+    }
+
     /// <summary>A matrix of rank one, with one entry in twenty corrupted.</summary>
     public static RobustPcaSolver RobustPca(int order)
     {

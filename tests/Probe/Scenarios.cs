@@ -99,7 +99,7 @@ internal static class Scenarios
         Problems.SolveQp(16, new SolverOptions());
         bool afterTiny = IsBundleLoaded();
         int[] threads = ThreadsNamedAsThis();
-        using CovarianceSolver solver = Problems.Covariance(130, Admm with { Tolerance = 1e-3 });
+        using CovarianceSolver solver = Problems.Covariance(320, Admm with { Tolerance = 1e-3 });
         bool afterSetUp = IsBundleLoaded();
         CastCache.Fill();
         long before = GC.GetAllocatedBytesForCurrentThread();

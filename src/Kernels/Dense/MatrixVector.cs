@@ -29,6 +29,21 @@ internal static unsafe class MatrixVector
             AddTransposed<Lanes128<double>>(alpha, a, x, y);
     }
 
+    /// <summary>Overwrites each y[i] with row i times x, for rows that start a stride apart.</summary>
+    public static void MultiplyRows(ReadOnlySpan<double> rows, int stride, ReadOnlySpan<double> x, Span<double> y)
+    {
+        y.Clear();
+        fixed (double* start = rows, source = x, target = y)
+            AddTransposed(1, new DenseView(start, x.Length, y.Length, stride), source, target);
+    }
+
+    /// <summary>x += Σ y[i] · row i, for rows that start a stride apart.</summary>
+    public static void AddRows(ReadOnlySpan<double> rows, int stride, ReadOnlySpan<double> y, Span<double> x)
+    {
+        fixed (double* start = rows, source = y, target = x)
+            Add(1, new DenseView(start, x.Length, y.Length, stride), source, target);
+    }
+
     /// <summary>y += alpha·A·x, for the symmetric A that has this lower triangle.</summary>
     [MethodImpl(Jit.Inline)]
     public static void AddSymmetric(double alpha, DenseView a, double* x, double* y)

@@ -35,7 +35,7 @@ internal readonly unsafe struct Buffer<T>(T* start, int length)
     public static implicit operator ReadOnlySpan<T>(Buffer<T> buffer) => buffer.Span;
 
     /// <summary>The buffer behind a span of a workspace's memory, which a job can keep in a field for its workers.</summary>
-    public static Buffer<T> InWorkspace(Span<T> span) => new((T*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(span)), span.Length);
+    public static Buffer<T> InWorkspace(ReadOnlySpan<T> span) => new((T*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(span)), span.Length);
 
     [MethodImpl(Jit.Inline)]
     public Buffer<T> Slice(int offset, int count)

@@ -21,6 +21,9 @@ internal readonly unsafe struct DenseView(double* start, int rows, int columns, 
     /// <summary>All the entries of a matrix whose columns follow each other with no gap.</summary>
     public Buffer<double> Entries => new(Start, Rows * Columns);
 
+    /// <summary>Some columns with the gaps after them, in a matrix that has room for the last gap too.</summary>
+    public Buffer<double> Storage(int firstColumn, int count) => new(Start + (nint)firstColumn * Stride, count * Stride);
+
     public ref double this[int row, int column]
     {
         [MethodImpl(Jit.Inline)]

@@ -20,7 +20,7 @@ internal sealed class CompositeIteration : IIteration
     private readonly GeneralStep step;
     private readonly BlockModel model;
     private readonly KktResiduals? residuals;
-    private readonly Divergence? divergence;
+    private readonly Verdicts? verdicts;
     private readonly SigmaBalance[] balances;
     private readonly Backtracking[] searches;
     private readonly Acceleration? acceleration;
@@ -46,7 +46,7 @@ internal sealed class CompositeIteration : IIteration
         this.model = model;
         this.residuals = residuals;
         step = new GeneralStep(context, model, isStandIn);
-        divergence = residuals is null ? null : new Divergence(context, model, proof);
+        verdicts = residuals is null ? null : new Verdicts(context, model, proof);
         balances = options.AdaptSigma ? [.. model.Constraints.Select(row => new SigmaBalance(context.Workspace, row, model.Probe))] : [];
         searches = [.. model.Terms.Select(term => term.Search).OfType<Backtracking>()];
         acceleration = StepPlanner.IsTuned(options) ? new Acceleration(context, model) : null;
@@ -61,12 +61,12 @@ internal sealed class CompositeIteration : IIteration
     /// <summary>Begins a solve. No earlier measurement is trusted, since any part may have changed.</summary>
     public void Begin()
     {
-        divergence?.Begin();
+        verdicts?.Begin();
         BeginSteps(ignoresCosts: false);
     }
 
     /// <summary>Whether the point is of no use to the next solve: it has run far, or was sought for another problem.</summary>
-    public bool HasStrayed => ignoresCosts || divergence?.HasRunAway == true;
+    public bool HasStrayed => ignoresCosts || verdicts?.HasRunAway == true;
 
     public void Reset()
     {
@@ -77,7 +77,7 @@ internal sealed class CompositeIteration : IIteration
 
     public void Step()
     {
-        if (divergence is { SeeksFeasiblePoint: true } && !ignoresCosts)
+        if (verdicts is { SeeksFeasiblePoint: true } && !ignoresCosts)
         {
             Reset();
             BeginSteps(ignoresCosts: true);
@@ -104,8 +104,8 @@ internal sealed class CompositeIteration : IIteration
         if (ignoresCosts && assessment is { } ofAnother)
             assessment = ofAnother with { Gap = double.PositiveInfinity };
         double error = assessment?.Error ?? double.PositiveInfinity;
-        if (assessment is { Verdict: SolveStatus.Unsolved } open && error > context.Options.Tolerance && divergence is not null)
-            assessment = open with { Verdict = divergence.Examine(steps) };
+        if (assessment is { Verdict: SolveStatus.Unsolved } open && error > context.Options.Tolerance && verdicts is not null)
+            assessment = open with { Verdict = verdicts.Examine(steps) };
         measuredAt = steps;
         lengthToMeasure = length * context.Options.Tolerance / error;
         if (!(error <= context.Options.Tolerance || required))

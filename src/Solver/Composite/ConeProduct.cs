@@ -26,9 +26,7 @@ public sealed class ConeProduct : ProximableFunction
         CheckArguments(v, stepSize, x);
         using Work work = BeginWork();
         v.CopyTo(x);
-        foreach (ConeRows cone in members)
-            cone.Project(x.Slice(cone.First, cone.Size));
-        return 0;
+        return ProxOfPieces(members.Length, v, stepSize, default, x);
     }
 
     internal override void Pool(Span<double> values)
@@ -55,7 +53,20 @@ public sealed class ConeProduct : ProximableFunction
         }
     }
 
-    private protected override void Prepare(SolverContext context) => members = ConeSet.MembersOf(cones, null, 0, context);
+    private protected override void Prepare(SolverContext context)
+    {
+        members = ConeSet.MembersOf(cones, null, 0, context);
+
+        // A cone that is most of the work shares its own decomposition.
+        SharePieces(context, cones.Max(cone => cone.Size) <= Size / 2 ? SharedRuns.ScalarSolveCost * Size : 0);
+    }
+
+    private protected override double ProxOfRun(ItemRun pieces, ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
+    {
+        foreach (ConeRows cone in members.AsSpan(pieces.Range))
+            cone.Project(x.Slice(cone.First, cone.Size));
+        return 0;
+    }
 
     private static int Total(ReadOnlySpan<RowCone> cones) => Positive(QpChecks.CountRows(cones, int.MaxValue), "The number of entries");
 }

@@ -7,6 +7,10 @@ namespace MgAdmm.Hpc.Composite;
 /// <param name="size">The length of its argument.</param>
 public abstract class ProximableFunction(int size) : ModelPart
 {
+    private SharedRuns? shared;
+    private Buffer<double> sharedDivisors;
+    private double sharedStep;
+
     /// <summary>The length of its argument.</summary>
     public int Size { get; } = Positive(size, nameof(size));
 
@@ -48,6 +52,24 @@ public abstract class ProximableFunction(int size) : ModelPart
 
     /// <summary>Entry i's step in <see cref="ProxEach"/>, where no divisors stand for ones.</summary>
     private protected static double StepOf(int i, double stepSize, ReadOnlySpan<double> divisors) => divisors.IsEmpty ? stepSize : stepSize / divisors[i];
+
+    /// <summary>The proximal map of a run of independent pieces, for <see cref="ProxOfPieces"/>. The spans are those of the whole.</summary>
+    private protected virtual double ProxOfRun(ItemRun pieces, ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x) =>
+        throw new InvalidOperationException($"A {GetType().Name} has no pieces.");
+
+    /// <summary>Has a solver's threads share <see cref="ProxOfPieces"/> from now on, if it costs enough.</summary>
+    private protected void SharePieces(ComputeContext context, double cost) =>
+        shared = SharedRuns.IfWorthwhile(context, cost, (run, v, x) => ProxOfRun(run, v, sharedStep, sharedDivisors, x));
+
+    /// <summary>The divisors are a solver's, or none.</summary>
+    private protected double ProxOfPieces(int pieces, ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
+    {
+        if (shared is not { IsAvailable: true })
+            return ProxOfRun(new(0, 0, pieces), v, stepSize, divisors, x);
+        sharedStep = stepSize;
+        sharedDivisors = Buffer<double>.InWorkspace(divisors);
+        return shared.Map(pieces, v, x);
+    }
 
     private protected void CheckArguments(ReadOnlySpan<double> v, double stepSize, Span<double> x)
     {

@@ -118,6 +118,7 @@ public abstract class Solver : IDisposable
         long start = Stopwatch.GetTimestamp();
         (Context.Ranks?.OwnStop ?? Context.Stop).Arm(start, timeLimit, cancellationToken);
         Context.Driver.Begin();
+        Context.SolvingThread = Options.Threads > 1 ? Environment.CurrentManagedThreadId : 0;
         SolveResult result;
         try
         {
@@ -144,6 +145,7 @@ public abstract class Solver : IDisposable
     {
         public void Dispose()
         {
+            solver.Context.SolvingThread = 0;
             if ((Interlocked.And(ref solver.state, ~InUse) & Disposed) != 0)
                 solver.Context.Dispose();
         }

@@ -23,6 +23,9 @@ internal class ComputeContext : IDisposable
     /// <summary>The other processes of this solve, or null if it is alone.</summary>
     public Ranks? Ranks { get; protected set; }
 
+    /// <summary>The managed id of the thread whose solve is under way, or zero.</summary>
+    public int SolvingThread { get; set; }
+
     public bool IsDisposed { get; private set; }
 
     /// <summary>The workers, or null with one thread. Ask during set-up, and only for work large enough to share.</summary>

@@ -12,14 +12,13 @@ internal abstract class ListedMap(int rows, int columns) : LinearMap(rows, colum
     public sealed override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         CheckArguments(x, y);
-        Entries.Multiply(x, y, 0, Rows);
+        Entries.Multiply(x, y);
     }
 
     public sealed override void ApplyTransposed(ReadOnlySpan<double> y, Span<double> x)
     {
         CheckArguments(x, y);
-        x.Clear();
-        Entries.AddRows(y, x, 0, Rows);
+        Entries.MultiplyTransposed(y, x);
     }
 
     public sealed override bool TryCopyRow(int row, Span<double> destination)
@@ -32,5 +31,9 @@ internal abstract class ListedMap(int rows, int columns) : LinearMap(rows, colum
     internal sealed override void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums, SignProbes probes) =>
         Entries.AddMagnitudes(transpose, v, sums);
 
-    private protected sealed override void Prepare(SolverContext context) => context.Workspace.Charge(Entries.Bytes);
+    private protected sealed override void Prepare(SolverContext context)
+    {
+        context.Workspace.Charge(Entries.Bytes);
+        Entries.Share(context);
+    }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Maps;
 
 /// <summary>
@@ -10,6 +12,7 @@ internal sealed class MapEntries
     private int[] columns;
     private double[] values;
     private int row, count;
+    private SharedRuns? products, sums;
 
     /// <summary>Room for a listing.</summary>
     public MapEntries(int rows, int width, long expected)
@@ -115,23 +118,22 @@ internal sealed class MapEntries
         }
     }
 
-    /// <summary>Overwrites the rows of y from <paramref name="first"/> up to <paramref name="end"/> with those of Mx.</summary>
-    public void Multiply(ReadOnlySpan<double> x, Span<double> y, int first, int end)
+    /// <summary>Has a solver's threads share the products from now on, if they are large.</summary>
+    public void Share(ComputeContext context)
     {
-        for (int i = first; i < end; i++)
-            y[i] = IsDense ? VectorOps.Dot(ValuesOf(i), x) : SparseVectors.Dot(ColumnsOf(i), ValuesOf(i), x);
+        double cost = IsDense ? Count : SharedRuns.SparseEntryCost * Count;
+        products = SharedRuns.IfWorthwhile(context, cost, Multiply);
+        sums = SharedRuns.IfWorthwhile(context, Count > 2L * Width ? cost : 0, AddRows, Width);
     }
 
-    /// <summary>x += Σ y[i] · row i, from <paramref name="first"/> up to <paramref name="end"/>.</summary>
-    public void AddRows(ReadOnlySpan<double> y, Span<double> x, int first, int end)
+    /// <summary>Overwrites y with Mx.</summary>
+    public void Multiply(ReadOnlySpan<double> x, Span<double> y) => _ = products?.Map(Rows, x, y) ?? Multiply(new(0, 0, Rows), x, y);
+
+    /// <summary>Overwrites x with M'y.</summary>
+    public void MultiplyTransposed(ReadOnlySpan<double> y, Span<double> x)
     {
-        for (int i = first; i < end; i++)
-        {
-            if (IsDense)
-                VectorOps.AddScaled(y[i], ValuesOf(i), x);
-            else
-                SparseVectors.AddScaled(y[i], ColumnsOf(i), ValuesOf(i), x);
-        }
+        x.Clear();
+        _ = sums?.Sum(Rows, y, x) ?? AddRows(new(0, 0, Rows), y, x);
     }
 
     /// <summary>sums += |M|·v, or |M'|·v.</summary>
@@ -170,6 +172,26 @@ internal sealed class MapEntries
         for (int i = 0; i < Rows; i++)
             widest = ColumnsOf(i) is [int least, .., int most] ? Math.Max(widest, most - least) : widest;
         return widest;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double Multiply(ItemRun run, ReadOnlySpan<double> x, Span<double> y)
+    {
+        if (IsDense)
+            MatrixVector.MultiplyRows(values.AsSpan(run.First * Width, run.Count * Width), Width, x, y[run.Range]);
+        for (int i = run.First; !IsDense && i < run.End; i++)
+            y[i] = SparseVectors.Dot(ColumnsOf(i), ValuesOf(i), x);
+        return 0;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double AddRows(ItemRun run, ReadOnlySpan<double> y, Span<double> x)
+    {
+        if (IsDense)
+            MatrixVector.AddRows(values.AsSpan(run.First * Width, run.Count * Width), Width, y[run.Range], x);
+        for (int i = run.First; !IsDense && i < run.End; i++)
+            SparseVectors.AddScaled(y[i], ColumnsOf(i), ValuesOf(i), x);
+        return 0;
     }
 
     private void MakeRoom(int more)

@@ -58,24 +58,14 @@ public sealed class MatrixMap : LinearMap
     public override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         CheckArguments(x, y);
-        if (pattern is null)
-            DenseProduct(transposeStored: true, x, y);
-        else
-            Entries.Multiply(x, y, 0, Rows);
+        Entries.Multiply(x, y);
     }
 
     /// <inheritdoc/>
     public override void ApplyTransposed(ReadOnlySpan<double> y, Span<double> x)
     {
         CheckArguments(x, y);
-        if (pattern is null)
-        {
-            DenseProduct(transposeStored: false, y, x);
-            return;
-        }
-
-        x.Clear();
-        Entries.AddRows(y, x, 0, Rows);
+        Entries.MultiplyTransposed(y, x);
     }
 
     /// <inheritdoc/>
@@ -134,12 +124,7 @@ public sealed class MatrixMap : LinearMap
         MarkChanged();
     }
 
-    private unsafe void DenseProduct(bool transposeStored, ReadOnlySpan<double> source, Span<double> destination)
-    {
-        using Work work = BeginWork();
-        fixed (double* start = values)
-            work.Algebra.Gemv(transposeStored, 1, new DenseView(start, Columns, Rows, Columns), source, 0, destination);
-    }
+    private protected override void Prepare(SolverContext context) => Entries.Share(context);
 
     /// <summary>Adds a row to the means and to the sums of squares about them, in one pass that does not cancel.</summary>
     private readonly unsafe struct RunningMoments(double* row, double share, double* means, double* squares) : ILaneMap

@@ -13,6 +13,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
 
     private readonly StopSignal stop;
     private readonly ConjugateGradients gradients;
+    private readonly SharedRuns? shared;
     private readonly Buffer<int> starts, rows;
     private readonly Buffer<double> entries, weightedImage, image, scales, scaled;
     private Buffer<double> gradient;
@@ -41,6 +42,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
         scales = workspace.ReserveUncleared<double>(set.Capacity);
         scaled = workspace.ReserveUncleared<double>(set.Capacity);
         gradients = new ConjugateGradients(workspace, set.Capacity);
+        shared = SharedRuns.IfWorthwhile(context, SharedRuns.SparseEntryCost * rows.Length, DotColumns);
     }
 
     public override int Batch => Math.Max(100, Data.Columns / VariablesPerMember);
@@ -105,12 +107,8 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
             gradient[k] = Dot(Set.Members[k].Column, slopes);
     }
 
-    [MethodImpl(Jit.Hot)]
-    public override void MultiplyAllTransposed(Buffer<double> slopes, Buffer<double> gradient)
-    {
-        for (int j = 0; j < Data.Columns; j++)
-            gradient[j] = Dot(j, slopes);
-    }
+    public override void MultiplyAllTransposed(Buffer<double> slopes, Buffer<double> gradient) =>
+        _ = shared?.Map(Data.Columns, slopes, gradient) ?? DotColumns(new(0, 0, Data.Columns), slopes, gradient);
 
     public override void SumMagnitudes(Buffer<double> magnitudes, int first, Buffer<double> sums)
     {
@@ -170,6 +168,14 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
             y[slot] = Dot(Set.Members[face.Positions[slot]].Column, image);
         face.AddOwnProduct(step, y);
         Elementwise.Multiply(scales.Slice(0, face.Count), y, y);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double DotColumns(ItemRun run, ReadOnlySpan<double> slopes, Span<double> gradient)
+    {
+        for (int j = run.First; j < run.End; j++)
+            gradient[j] = SparseVectors.Dot(RowsOf(j), EntriesOf(j), slopes);
+        return 0;
     }
 
     private void Spread(Face face, Buffer<double> step)

@@ -1,12 +1,8 @@
-using System.Runtime.CompilerServices;
-
 namespace MgAdmm.Hpc.WorkingSets;
 
 /// <summary>For a dense A: the members' columns side by side, H itself, and a Cholesky factor that follows the face.</summary>
 internal sealed class GramModel : SetModel
 {
-    private const int ChunkRows = 256;
-
     /// <summary>What is added to the diagonal, as a share of it: it grows from the first until a singular face can be factored.</summary>
     private const double FirstRidge = 1e-13, LastRidge = 1e-3;
 
@@ -14,9 +10,8 @@ internal sealed class GramModel : SetModel
     private const int MembersPerUpdate = 20;
 
     private readonly ComputeContext context;
-
-    /// <summary>Each row of A is a column here.</summary>
-    private readonly DenseView rows, chunk, gram;
+    private readonly SetColumns columns;
+    private readonly DenseView gram;
     private readonly GrowingCholesky factor;
     private readonly Buffer<double> slopes, scratch;
 
@@ -28,11 +23,9 @@ internal sealed class GramModel : SetModel
     {
         this.context = context;
         Workspace workspace = context.Workspace;
-        int capacity = set.Capacity, stride = PaddedRows<double>.Pad(capacity) | 8;
-        DenseView Reserve(int columns) => new(workspace.ReserveUncleared<double>((long)stride * columns), capacity, columns, stride);
-        rows = Reserve(data.Rows);
-        chunk = Reserve(Math.Min(ChunkRows, data.Rows));
-        gram = Reserve(capacity);
+        int capacity = set.Capacity;
+        columns = new SetColumns(context, data, set);
+        gram = columns.Reserve(capacity);
         factor = new GrowingCholesky(workspace, capacity);
         slopes = workspace.ReserveUncleared<double>(capacity);
         scratch = workspace.ReserveUncleared<double>(capacity);
@@ -48,37 +41,24 @@ internal sealed class GramModel : SetModel
 
     public override int FaceSteps => Set.Count;
 
-    private DenseView Columns => rows.Block(0, 0, Set.Count, Data.Rows);
-
-    public static double Bytes(int rows, int capacity) => sizeof(double) * (capacity + 16.0) * (rows + ChunkRows + 2.0 * capacity);
+    public static double Bytes(int rows, int capacity) => sizeof(double) * (capacity + 16.0) * (rows + SetColumns.ChunkRows + 2.0 * capacity);
 
     public override void Load() => factor.Clear();
 
-    [MethodImpl(Jit.Hot)]
     public override void Extend(int first)
     {
-        int count = Set.Count;
-        double scale = Data.Factor;
-        for (int k = first; k < count; k++)
+        for (int k = first; k < Set.Count; k++)
             slots[k] = Set.Members[k].Column;
-        for (int i = 0; i < Data.Rows && first < count; i++)
-        {
-            ReadOnlySpan<double> source = Data.ValuesOf(i);
-            Buffer<double> row = rows.Column(i);
-            for (int k = first; k < count; k++)
-                row[k] = scale * source[slots[k]];
-        }
-
+        columns.Extend(first, slots.Slice(first, Set.Count - first));
         FormGram(first);
     }
 
     public override void Retain(ReadOnlySpan<int> positions)
     {
-        for (int i = 0; i < Data.Rows; i++)
-            Compact(rows.Column(i), positions, rows.Column(i));
+        columns.Retain(positions);
         for (int k = 0; k < positions.Length; k++)
-            Compact(gram.Column(positions[k]), positions, gram.Column(k));
-        Compact(Diagonal, positions, Diagonal);
+            SetColumns.Pick(gram.Column(positions[k]), positions, gram.Column(k));
+        SetColumns.Pick(Diagonal, positions, Diagonal);
         factor.Clear();
     }
 
@@ -90,20 +70,13 @@ internal sealed class GramModel : SetModel
 
     public override void ForgetTerms() => factor.Clear();
 
-    public override void Multiply(Buffer<double> values, Buffer<double> image) => context.Algebra.Gemv(transpose: true, 1, Columns, values, 0, image);
+    public override void Multiply(Buffer<double> values, Buffer<double> image) => columns.Multiply(values, image);
 
-    public override void MultiplyTransposed(Buffer<double> slopes, Buffer<double> gradient) =>
-        context.Algebra.Gemv(transpose: false, 1, Columns, slopes, 0, gradient);
+    public override void MultiplyTransposed(Buffer<double> slopes, Buffer<double> gradient) => columns.MultiplyTransposed(slopes, gradient);
 
     public override void MultiplyAllTransposed(Buffer<double> slopes, Buffer<double> gradient) => Data.MultiplyTransposed(slopes, gradient);
 
-    public override void SumMagnitudes(Buffer<double> magnitudes, int first, Buffer<double> sums)
-    {
-        Span<double> own = sums.Slice(first, Set.Count - first);
-        own.Clear();
-        for (int i = 0; i < Data.Rows; i++)
-            VectorOps.AddMagnitudes(magnitudes[i], rows.Column(i).Slice(first, own.Length), own);
-    }
+    public override void SumMagnitudes(Buffer<double> magnitudes, int first, Buffer<double> sums) => columns.SumMagnitudes(magnitudes, first, sums);
 
     public override void Begin(Buffer<double> gradient) => gradient.Span.CopyTo(slopes);
 
@@ -151,29 +124,11 @@ internal sealed class GramModel : SetModel
         return true;
     }
 
-    private static void Compact(Buffer<double> source, ReadOnlySpan<int> positions, Buffer<double> destination)
-    {
-        for (int k = 0; k < positions.Length; k++)
-            destination[k] = source[positions[k]];
-    }
-
     /// <summary>The rows and columns of H from this position on. A stop leaves them unfinished, and the owner then reweighs.</summary>
     private void FormGram(int first)
     {
         int count = Set.Count, added = count - first;
-        for (int top = 0; top < Data.Rows && added > 0 && !context.Stop.IsRaised; top += ChunkRows)
-        {
-            int height = Math.Min(ChunkRows, Data.Rows - top);
-            DenseView weighted = chunk.Block(0, 0, added, height);
-            for (int i = 0; i < height; i++)
-                Elementwise.Scale(Math.Sqrt(Weights[top + i]), rows.Column(top + i).Slice(first, added), weighted.Column(i));
-            double beta = top == 0 ? 0 : 1;
-            context.Algebra.Syrk(transpose: false, 1, weighted, beta, gram.Block(first, first, added, added));
-            for (int i = 0; i < height && first > 0; i++)
-                Elementwise.Scale(Math.Sqrt(Weights[top + i]), weighted.Column(i), weighted.Column(i));
-            context.Algebra.Gemm(false, true, 1, rows.Block(0, top, first, height), weighted, beta, gram.Block(0, first, first, added));
-        }
-
+        columns.FormGram(Weights, first, gram);
         DenseAlgebra.MirrorLower(gram.Block(first, first, added, added));
         for (int k = first; k < count; k++)
         {
@@ -214,7 +169,7 @@ internal sealed class GramModel : SetModel
             if (face.Direction[slot] != 0)
                 continue;
             int k = order[factor.Order] = face.Positions[slot];
-            Compact(gram.Column(k), order.Span[..factor.Order], scratch);
+            SetColumns.Pick(gram.Column(k), order.Span[..factor.Order], scratch);
             double diagonal = gram[k, k] + face.Bends[slot];
             factor.Append(scratch, Math.Max(diagonal - factor.Forward(scratch), 0) + (diagonal > 0 ? FirstRidge * diagonal : 1));
         }
@@ -228,7 +183,7 @@ internal sealed class GramModel : SetModel
             DenseView matrix = factor.BeginAnew(face.Count);
             for (int slot = 0; slot < face.Count; slot++)
             {
-                Compact(gram.Column(order[slot]), order.Span[slot..face.Count], matrix.Column(slot).Slice(slot, face.Count - slot));
+                SetColumns.Pick(gram.Column(order[slot]), order.Span[slot..face.Count], matrix.Column(slot).Slice(slot, face.Count - slot));
                 double diagonal = matrix[slot, slot] + face.Bends[slot];
                 matrix[slot, slot] = diagonal > 0 ? (1 + ridge) * diagonal : 1;
             }

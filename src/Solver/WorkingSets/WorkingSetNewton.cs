@@ -30,7 +30,7 @@ internal sealed class WorkingSetNewton
     private readonly Buffer<double> setGradient, trial, allSizes;
     private double outsideError, restingValue, leastObjective, leastError;
     private int idleSteps;
-    private bool isLoaded, isGradientFresh, isModelCutShort;
+    private bool isLoaded, isGradientFresh, isModelCutShort, wasComplete;
 
     private WorkingSetNewton(ComputeContext context, IRegression data, VariableTerms terms, int capacity)
     {
@@ -125,6 +125,7 @@ internal sealed class WorkingSetNewton
         restingValue = Norms.L1(terms.Centre, terms.L1);
         leastObjective = leastError = double.PositiveInfinity;
         idleSteps = 0;
+        wasComplete = true;
         descent.UsedFace = false;
         if (!(isLoaded = double.IsFinite(loss.Value)))
             return false;
@@ -170,20 +171,22 @@ internal sealed class WorkingSetNewton
     /// <returns>Whether none of those is left outside.</returns>
     private bool Renew()
     {
-        int wanted = Math.Max(model.Batch, Norms.CountNonzeros(set.Values));
+        // While many wait outside, members rest only until the next ones come, so they stay and the set doubles.
+        int wanted = Math.Max(model.Batch, wasComplete ? Norms.CountNonzeros(set.Values) : set.Count);
         ReadOnlySpan<int> lively = set.FindLively(setGradient);
-        if (set.Count - lively.Length > (set.Capacity - set.Count < set.Violators ? 0 : Math.Max(lively.Length / 2, model.Batch)))
+        bool isFull = set.Capacity - set.Count < set.Violators;
+        if (set.Count - lively.Length > (isFull ? 0 : wasComplete ? Math.Max(lively.Length / 2, model.Batch) : set.Count))
         {
             set.Retain(lively);
             model.Retain(lively);
         }
 
         int known = set.Count;
-        bool isComplete = set.Admit(wanted);
+        wasComplete = set.Admit(wanted);
         model.Extend(known);
         SumDataSizes(known);
         GatherGradient();
-        return isComplete;
+        return wasComplete;
     }
 
     /// <returns>Whether the point moved.</returns>

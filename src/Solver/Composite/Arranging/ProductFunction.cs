@@ -27,13 +27,8 @@ internal sealed class ProductFunction : ProximableFunction
 
     public override double Prox(ReadOnlySpan<double> v, double stepSize, Span<double> x) => ProxEach(v, stepSize, default, x);
 
-    internal override double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
-    {
-        double sum = 0;
-        foreach ((ProximableFunction function, Range run) in members)
-            sum += divisors.IsEmpty ? function.Prox(v[run], stepSize, x[run]) : function.ProxEach(v[run], stepSize, divisors[run], x[run]);
-        return sum;
-    }
+    internal override double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x) =>
+        ProxOfPieces(members.Length, v, stepSize, divisors, x);
 
     internal override void Pool(Span<double> values)
     {
@@ -60,5 +55,17 @@ internal sealed class ProductFunction : ProximableFunction
             term.Focus(run.Start.Value, function.Size);
             function.Lower(term);
         }
+    }
+
+    /// <summary>A user's function stays on the caller's thread, and one that serves twice has only one set of scratch.</summary>
+    private protected override void Prepare(SolverContext context) =>
+        SharePieces(context, context.Options.Threads > 1 && IsBuiltIn && Included.Distinct().Count() == members.Length ? SharedRuns.ScalarSolveCost * Size : 0);
+
+    private protected override double ProxOfRun(ItemRun pieces, ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
+    {
+        double sum = 0;
+        foreach ((ProximableFunction function, Range run) in members.AsSpan(pieces.Range))
+            sum += divisors.IsEmpty ? function.Prox(v[run], stepSize, x[run]) : function.ProxEach(v[run], stepSize, divisors[run], x[run]);
+        return sum;
     }
 }

@@ -160,8 +160,7 @@ internal sealed class ConicRoute : IRoute
 
     private void ReadContradiction(ReadOnlySpan<double> rowWeights, Proof proof)
     {
-        overVariables.Span.Clear();
-        matrices.Rows.AddRows(rowWeights, overVariables, 0, rowWeights.Length);
+        matrices.Rows.MultiplyTransposed(rowWeights, overVariables);
         Elementwise.Scale(-1, overVariables, overVariables);
         reader.ReadContradiction(rowWeights, overVariables, proof);
     }

@@ -19,19 +19,8 @@ public sealed class NegativeEntropy(int size, double weight = 1) : Penalty(size,
         return ProxEach(v, stepSize, default, x);
     }
 
-    /// <summary>x + t·(log x + 1) = v, so x = t·ω where ω + log ω = v/t − 1 − log t.</summary>
-    internal override double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
-    {
-        double sum = 0, logStep = Math.Log(stepSize * Weight);
-        for (int i = 0; i < Size; i++)
-        {
-            double step = StepOf(i, stepSize * Weight, divisors), level = v[i] / step - 1 - (divisors.IsEmpty ? logStep : Math.Log(step));
-            x[i] = double.IsFinite(level) ? step * Omega(level) : Math.Max(v[i], 0);
-            sum += x[i] == 0 ? 0 : x[i] * Math.Log(x[i]);
-        }
-
-        return Weight * sum;
-    }
+    internal override double ProxEach(ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x) =>
+        ProxOfPieces(Size, v, stepSize, divisors, x);
 
     /// <summary>t ≥ x·log x if x·exp(−t/x) ≤ 1.</summary>
     internal override void Lower(ConicTerm term)
@@ -43,6 +32,22 @@ public sealed class NegativeEntropy(int size, double weight = 1) : Penalty(size,
             term.ConeRow().Entry(i);
             term.ConeRow(1);
         }
+    }
+
+    private protected override void Prepare(SolverContext context) => SharePieces(context, SharedRuns.ScalarSolveCost * Size);
+
+    /// <summary>x + t·(log x + 1) = v, so x = t·ω where ω + log ω = v/t − 1 − log t.</summary>
+    private protected override double ProxOfRun(ItemRun pieces, ReadOnlySpan<double> v, double stepSize, ReadOnlySpan<double> divisors, Span<double> x)
+    {
+        double sum = 0, logStep = Math.Log(stepSize * Weight);
+        for (int i = pieces.First; i < pieces.End; i++)
+        {
+            double step = StepOf(i, stepSize * Weight, divisors), level = v[i] / step - 1 - (divisors.IsEmpty ? logStep : Math.Log(step));
+            x[i] = double.IsFinite(level) ? step * Omega(level) : Math.Max(v[i], 0);
+            sum += x[i] == 0 ? 0 : x[i] * Math.Log(x[i]);
+        }
+
+        return Weight * sum;
     }
 
     /// <summary>Wright's omega function, by Halley's steps on ω + log ω.</summary>

@@ -7,6 +7,8 @@ namespace MgAdmm.Hpc.Composite;
 /// </summary>
 public sealed class LogisticLoss(ReadOnlySpan<double> labels, double weight = 1) : Loss(labels, weight, areLabels: true)
 {
+    private SharedRuns? values, curvatures;
+
     /// <inheritdoc/>
     public override double? Lipschitz => Weight / 4;
 
@@ -16,14 +18,14 @@ public sealed class LogisticLoss(ReadOnlySpan<double> labels, double weight = 1)
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
         CheckArguments(x, gradient);
-        return LogisticKernels.Evaluate(x, Observations, Weight, gradient);
+        return values?.Map(Size, x, gradient) ?? Evaluate(new(0, 0, Size), x, gradient);
     }
 
     /// <inheritdoc/>
     public override bool TryGetCurvature(ReadOnlySpan<double> x, Span<double> curvature)
     {
         CheckArguments(x, curvature);
-        LogisticKernels.Curvature(x, Weight, curvature);
+        _ = curvatures?.Map(Size, x, curvature) ?? Bend(new(0, 0, Size), x, curvature);
         return true;
     }
 
@@ -37,5 +39,20 @@ public sealed class LogisticLoss(ReadOnlySpan<double> labels, double weight = 1)
             int t = term.NewVariable(Weight), first = term.BoundExponential(i, 1, t, cost: 0), second = term.BoundExponential(i, 0, t, cost: 0);
             term.Row(double.NegativeInfinity, 1).Variable(first).Variable(second);
         }
+    }
+
+    private protected override void Prepare(SolverContext context)
+    {
+        values = SharedRuns.IfWorthwhile(context, SharedRuns.ExponentialCost * Size, Evaluate);
+        curvatures = SharedRuns.IfWorthwhile(context, SharedRuns.ExponentialCost * Size, Bend);
+    }
+
+    private double Evaluate(ItemRun run, ReadOnlySpan<double> x, Span<double> gradient) =>
+        LogisticKernels.Evaluate(x[run.Range], Observations.AsSpan(run.Range), Weight, gradient[run.Range]);
+
+    private double Bend(ItemRun run, ReadOnlySpan<double> x, Span<double> curvature)
+    {
+        LogisticKernels.Curvature(x[run.Range], Weight, curvature[run.Range]);
+        return 0;
     }
 }

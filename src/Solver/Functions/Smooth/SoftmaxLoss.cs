@@ -12,6 +12,7 @@ public sealed class SoftmaxLoss : SmoothFunction
 
     /// <summary>1 at each sample's own class.</summary>
     private readonly double[] indicators;
+    private SharedRuns? shared;
 
     /// <summary>The loss for these labels, each from 0 to <paramref name="classes"/> − 1.</summary>
     public SoftmaxLoss(ReadOnlySpan<int> labels, int classes, double weight = 1)
@@ -52,29 +53,7 @@ public sealed class SoftmaxLoss : SmoothFunction
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
         CheckArguments(x, gradient);
-        double sum = 0;
-        for (int first = 0, i = 0; first < Size; first += classes, i++)
-        {
-            double top = double.NegativeInfinity;
-            foreach (double score in x.Slice(first, classes))
-                top = Math.Max(top, score);
-            for (int k = first; k < first + classes; k++)
-                gradient[k] = x[k] - top;
-            sum -= gradient[first + labels[i]];
-        }
-
-        TensorPrimitives.Exp<double>(gradient, gradient);
-        for (int first = 0; first < Size; first += classes)
-        {
-            double total = 0;
-            foreach (double share in gradient.Slice(first, classes))
-                total += share;
-            sum += Math.Log(total);
-            for (int k = first; k < first + classes; k++)
-                gradient[k] = Weight * (gradient[k] / total - indicators[k]);
-        }
-
-        return Weight * sum;
+        return Weight * (shared?.Map(labels.Length, x, gradient) ?? Evaluate(new(0, 0, labels.Length), x, gradient));
     }
 
     /// <summary>t ≥ log Σ exp(scores) if Σ exp(score − t) ≤ 1.</summary>
@@ -97,5 +76,35 @@ public sealed class SoftmaxLoss : SmoothFunction
     {
         Weight = ((SoftmaxLoss)original).Weight;
         Update(((SoftmaxLoss)original).labels);
+    }
+
+    private protected override void Prepare(SolverContext context) => shared = SharedRuns.IfWorthwhile(context, SharedRuns.ExponentialCost * Size, Evaluate);
+
+    private double Evaluate(ItemRun samples, ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        int start = samples.First * classes, end = samples.End * classes;
+        double sum = 0;
+        for (int first = start, i = samples.First; first < end; first += classes, i++)
+        {
+            double top = double.NegativeInfinity;
+            foreach (double score in x.Slice(first, classes))
+                top = Math.Max(top, score);
+            for (int k = first; k < first + classes; k++)
+                gradient[k] = x[k] - top;
+            sum -= gradient[first + labels[i]];
+        }
+
+        TensorPrimitives.Exp<double>(gradient[start..end], gradient[start..end]);
+        for (int first = start; first < end; first += classes)
+        {
+            double total = 0;
+            foreach (double share in gradient.Slice(first, classes))
+                total += share;
+            sum += Math.Log(total);
+            for (int k = first; k < first + classes; k++)
+                gradient[k] = Weight * (gradient[k] / total - indicators[k]);
+        }
+
+        return sum;
     }
 }

@@ -6,9 +6,6 @@ namespace MgAdmm.Hpc.LinearAlgebra;
 /// </summary>
 internal sealed unsafe class SharedRows : IParallelJob
 {
-    // About 20 µs of work, against a microsecond or two to start and join the workers.
-    private const long LeastSharedEntries = 150_000;
-
     private readonly RowMatrix matrix;
     private readonly WorkerTeam team;
     private readonly DenseView partialSums;
@@ -25,7 +22,7 @@ internal sealed unsafe class SharedRows : IParallelJob
 
     /// <summary>Null unless there are threads and the matrix costs as much as a large enough dense one.</summary>
     public static SharedRows? IfWorthwhile(RowMatrix matrix, long costInDenseEntries, ComputeContext context) =>
-        costInDenseEntries >= LeastSharedEntries && context.StartTeam() is { } team ? new(matrix, team, context.Workspace) : null;
+        costInDenseEntries >= SharedRuns.LeastCost && context.StartTeam() is { } team ? new(matrix, team, context.Workspace) : null;
 
     public void Pass<TRule>(double* x, TRule rowRule, double* sum)
         where TRule : unmanaged, IRowRule

@@ -246,7 +246,6 @@ public sealed class LogisticSolver : CompositeModel
     private void Standardise()
     {
         design.Matrix.GetColumnStatistics(means, deviations);
-        bool isDense = design.Matrix.Cost > (long)design.Rows * means.Length / 4;
         for (int g = 0; g < groups.Count; g++)
         {
             double spread = Length(deviations, g) / Math.Sqrt(groups.Sizes[g]), level = Length(means, g);
@@ -258,7 +257,7 @@ public sealed class LogisticSolver : CompositeModel
             foreach (int j in groups.Members(g))
             {
                 design.ColumnFactors[j] = factor;
-                design.Offsets[j] = isDense || Math.Abs(means[j]) > deviations[j] ? -factor * means[j] : 0;
+                design.Offsets[j] = design.IsDense || Math.Abs(means[j]) > deviations[j] ? -factor * means[j] : 0;
             }
         }
 

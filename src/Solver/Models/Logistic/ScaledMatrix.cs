@@ -10,6 +10,9 @@ internal sealed class ScaledMatrix : LinearMap
     private readonly double[] scaledColumns;
     private readonly double[] scaledRows;
 
+    /// <summary>For a sparse matrix, the columns with entries in half the rows or more. No other needs an offset. Null if it is dense.</summary>
+    private readonly int[]? crowded;
+
     public ScaledMatrix(MatrixSpan matrix, string name, double[] columnFactors, bool scalesRows)
         : base(matrix.Rows, matrix.Columns + 1)
     {
@@ -27,7 +30,11 @@ internal sealed class ScaledMatrix : LinearMap
         Offsets = new double[Columns];
         scaledColumns = new double[matrix.Columns];
         scaledRows = new double[RowFactors.Length];
+        crowded = matrix.IsDense || Matrix.Cost > (long)Rows * matrix.Columns / 4 ? null : FindCrowded();
     }
+
+    /// <summary>Whether every column may have an offset.</summary>
+    public bool IsDense => crowded is null;
 
     public MatrixMap Matrix { get; }
 
@@ -77,6 +84,36 @@ internal sealed class ScaledMatrix : LinearMap
         if (RowFactors.Length > 0)
             TensorPrimitives.Multiply(destination, RowFactors[row], destination);
         return true;
+    }
+
+    public override int CopySparseRow(int row, Span<int> columns, Span<double> values)
+    {
+        if (crowded is null)
+            return -1;
+        int stored = Matrix.CopySparseRow(row, columns, values[..^1]), count = stored;
+        for (int k = 0; k < stored; k++)
+            values[k] = values[k] * ColumnFactors[columns[k]] * (RowFactors.Length > 0 ? RowFactors[row] : 1) + Offsets[columns[k]];
+        foreach (int j in crowded)
+        {
+            if (columns[..stored].BinarySearch(j) >= 0)
+                continue;
+            columns[count] = j;
+            values[count++] = Offsets[j];
+        }
+
+        return count;
+    }
+
+    private int[] FindCrowded()
+    {
+        int[] counts = new int[Matrix.Columns], columns = new int[Matrix.Columns];
+        for (int i = 0; i < Rows; i++)
+        {
+            foreach (int j in columns.AsSpan(0, Matrix.CopySparseRow(i, columns, scaledColumns)))
+                counts[j]++;
+        }
+
+        return RowFactors.Length > 0 ? [] : [.. Enumerable.Range(0, counts.Length).Where(j => counts[j] >= Rows / 2), Columns - 1];
     }
 
     /// <summary>It runs for every row of a Gram matrix, from the first solve on, so it does not wait for the optimising compiler.</summary>

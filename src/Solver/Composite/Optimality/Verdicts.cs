@@ -4,7 +4,7 @@ namespace MgAdmm.Hpc.Mgadmm;
 /// Looks for a certificate in iterates that run away: in the multipliers of an infeasible problem, or the blocks of an unbounded one.
 /// A candidate is a move since the last look, with its smallest entries dropped as noise.
 /// </summary>
-internal sealed class Divergence
+internal sealed class Verdicts
 {
     private const int FirstLook = 20;
 
@@ -25,7 +25,7 @@ internal sealed class Divergence
     private double multiplierSize, valueSize, firstMultiplierSize, firstValueSize;
     private int dueAt;
 
-    public Divergence(SolverContext context, BlockModel model, Proof proof)
+    public Verdicts(SolverContext context, BlockModel model, Proof proof)
     {
         Workspace workspace = context.Workspace;
         this.model = model;
