@@ -35,6 +35,9 @@ public abstract class LinearMap(int rows, int columns) : ModelPart
     /// <summary>The work of listing the <see cref="Entries"/>, which is at least their number. Ask during set-up.</summary>
     internal virtual double EntryCount => (reader ??= new RowReader(this)).EntryCount;
 
+    /// <summary>Whether it is a dense map of the library's that a listing would only copy row by row. Ask after <see cref="IsListable"/>.</summary>
+    internal bool HasDenseRows => IsBuiltIn && reader is { IsSparse: false, HasRows: true };
+
     internal bool IsListable => EntryCount <= Math.Min(Math.Max(FewEntries, EntriesPerCost * Cost), int.MaxValue / 4);
 
     /// <summary>The entries of a listable map, as of the last <see cref="CatchUp"/>. The first use belongs to the set-up.</summary>

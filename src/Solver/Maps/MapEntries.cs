@@ -177,11 +177,36 @@ internal sealed class MapEntries
     [MethodImpl(Jit.Hot)]
     private double Multiply(ItemRun run, ReadOnlySpan<double> x, Span<double> y)
     {
-        if (IsDense)
+        if (IsDense && !TryMultiplyFew(run, x, y))
             MatrixVector.MultiplyRows(values.AsSpan(run.First * Width, run.Count * Width), Width, x, y[run.Range]);
         for (int i = run.First; !IsDense && i < run.End; i++)
             y[i] = SparseVectors.Dot(ColumnsOf(i), ValuesOf(i), x);
         return 0;
+    }
+
+    /// <summary>Reads only the columns of a sparse x, if that spares most of a large matrix's cache lines.</summary>
+    [MethodImpl(Jit.Hot)]
+    private bool TryMultiplyFew(ItemRun run, ReadOnlySpan<double> x, Span<double> y)
+    {
+        const int MostFew = 512, ColumnsForEach = 16;
+        if (Count < SharedRuns.LeastCost)
+            return false;
+        Span<int> indices = stackalloc int[MostFew];
+        Span<double> factors = stackalloc double[MostFew];
+        int few = 0, most = Math.Min(MostFew, Width / ColumnsForEach);
+        for (int j = 0; j < x.Length; j++)
+        {
+            if (x[j] == 0)
+                continue;
+            if (few == most)
+                return false;
+            indices[few] = j;
+            factors[few++] = x[j];
+        }
+
+        for (int i = run.First; i < run.End; i++)
+            y[i] = SparseVectors.Dot(indices[..few], factors, ValuesOf(i));
+        return true;
     }
 
     [MethodImpl(Jit.Hot)]

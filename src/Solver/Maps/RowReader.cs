@@ -18,14 +18,16 @@ internal sealed class RowReader
         columns = new int[map.Columns];
         values = new double[map.Columns];
         IsSparse = map.CopySparseRow(0, columns, values) >= 0;
-        bool hasRows = IsSparse || map.TryCopyRow(0, values);
-        unit = new double[hasRows ? 0 : map.Rows];
+        HasRows = IsSparse || map.TryCopyRow(0, values);
+        unit = new double[HasRows ? 0 : map.Rows];
         EntryCount = IsSparse ? map.Cost : (double)map.Rows * map.Columns;
-        if (!hasRows && (double)map.Rows * map.Cost > MostProbing)
+        if (!HasRows && (double)map.Rows * map.Cost > MostProbing)
             EntryCount = double.PositiveInfinity;
     }
 
     public bool IsSparse { get; }
+
+    public bool HasRows { get; }
 
     public double EntryCount { get; }
 

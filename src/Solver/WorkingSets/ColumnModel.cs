@@ -14,8 +14,10 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
     private readonly StopSignal stop;
     private readonly ConjugateGradients gradients;
     private readonly SharedRuns? shared;
-    private readonly Buffer<int> starts, rows;
-    private readonly Buffer<double> entries, weightedImage, image, scales, scaled;
+
+    /// <summary>The members' columns are copied in their order, so that a sweep reads memory in one stream.</summary>
+    private readonly Columns all, members;
+    private readonly Buffer<double> weightedImage, image, scales, scaled;
     private Buffer<double> gradient;
     private Face face = null!;
 
@@ -24,7 +26,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
     {
         Workspace workspace = context.Workspace;
         stop = context.Stop;
-        starts = workspace.Reserve<int>(data.Columns + 2L);
+        Buffer<int> starts = workspace.Reserve<int>(data.Columns + 2L);
         for (int i = 0; i < data.Rows; i++)
         {
             foreach (int j in data.ColumnsOf(i))
@@ -35,14 +37,15 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
             starts[j] += starts[j - 1];
 
         starts.Span[1..].CopyTo(starts);
-        rows = workspace.ReserveUncleared<int>(starts[data.Columns]);
-        entries = workspace.ReserveUncleared<double>(rows.Length);
+        int count = starts[data.Columns];
+        all = new(starts, workspace.ReserveUncleared<int>(count), workspace.ReserveUncleared<double>(count));
+        members = new(workspace.Reserve<int>(set.Capacity + 1L), workspace.ReserveUncleared<int>(count), workspace.ReserveUncleared<double>(count));
         weightedImage = workspace.ReserveUncleared<double>(data.Rows);
         image = workspace.ReserveUncleared<double>(data.Rows);
         scales = workspace.ReserveUncleared<double>(set.Capacity);
         scaled = workspace.ReserveUncleared<double>(set.Capacity);
         gradients = new ConjugateGradients(workspace, set.Capacity);
-        shared = SharedRuns.IfWorthwhile(context, SharedRuns.SparseEntryCost * rows.Length, DotColumns);
+        shared = SharedRuns.IfWorthwhile(context, SharedRuns.SparseEntryCost * count, DotColumns);
     }
 
     public override int Batch => Math.Max(100, Data.Columns / VariablesPerMember);
@@ -54,8 +57,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
     [MethodImpl(Jit.Hot)]
     public override void Load()
     {
-        Buffer<int> next = starts, indices = rows;
-        Buffer<double> stored = entries;
+        (Buffer<int> next, Buffer<int> indices, Buffer<double> stored) = all;
         double factor = Data.Factor;
         for (int i = 0; i < Data.Rows; i++)
         {
@@ -69,42 +71,41 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
             }
         }
 
-        starts.Span[..Data.Columns].CopyTo(starts.Span[1..]);
-        starts[0] = 0;
+        next.Span[..Data.Columns].CopyTo(next.Span[1..]);
+        next[0] = 0;
     }
 
-    [MethodImpl(Jit.Hot)]
     public override void Extend(int first)
     {
         for (int k = first; k < Set.Count; k++)
-        {
-            int j = Set.Members[k].Column;
-            double sum = 0;
-            for (int e = starts[j]; e < starts[j + 1]; e++)
-                sum += Weights[rows[e]] * entries[e] * entries[e];
-            Diagonal[k] = sum;
-        }
+            members.Put(k, all, Set.Members[k].Column);
+        FormDiagonal(first);
     }
 
     public override void Retain(ReadOnlySpan<int> positions)
     {
         for (int k = 0; k < positions.Length; k++)
+        {
             Diagonal[k] = Diagonal[positions[k]];
+            members.Put(k, all, Set.Members[k].Column);
+        }
     }
 
-    public override void Reweigh() => Extend(0);
+    public override void Reweigh() => FormDiagonal(0);
 
+    [MethodImpl(Jit.Hot)]
     public override void Multiply(Buffer<double> values, Buffer<double> image)
     {
         image.Span.Clear();
         for (int k = 0; k < Set.Count; k++)
-            AddColumn(k, values[k], image);
+            members.Add(k, values[k], image);
     }
 
+    [MethodImpl(Jit.Hot)]
     public override void MultiplyTransposed(Buffer<double> slopes, Buffer<double> gradient)
     {
         for (int k = 0; k < Set.Count; k++)
-            gradient[k] = Dot(Set.Members[k].Column, slopes);
+            gradient[k] = members.Dot(k, slopes);
     }
 
     public override void MultiplyAllTransposed(Buffer<double> slopes, Buffer<double> gradient) =>
@@ -113,7 +114,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
     public override void SumMagnitudes(Buffer<double> magnitudes, int first, Buffer<double> sums)
     {
         for (int k = first; k < Set.Count; k++)
-            sums[k] = SparseVectors.L1(RowsOf(Set.Members[k].Column), EntriesOf(Set.Members[k].Column), magnitudes);
+            sums[k] = SparseVectors.L1(members.RowsOf(k), members.EntriesOf(k), magnitudes);
     }
 
     public override void Begin(Buffer<double> gradient)
@@ -122,15 +123,15 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
         weightedImage.Span.Clear();
     }
 
-    public override double Slope(int k) => gradient[k] + Dot(Set.Members[k].Column, weightedImage);
+    [MethodImpl(Jit.Hot)]
+    public override double Slope(int k) => gradient[k] + members.Dot(k, weightedImage);
 
     [MethodImpl(Jit.Hot)]
     public override void Move(int k, double change)
     {
-        Buffer<double> sums = weightedImage, weights = Weights, stored = entries;
-        Buffer<int> indices = rows;
-        int j = Set.Members[k].Column;
-        for (int e = starts[j], end = starts[j + 1]; e < end; e++)
+        Buffer<double> sums = weightedImage, weights = Weights, stored = members.EntriesOf(k);
+        Buffer<int> indices = members.RowsOf(k);
+        for (int e = 0; e < indices.Length; e++)
             sums[indices[e]] += change * stored[e] * weights[indices[e]];
     }
 
@@ -165,7 +166,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
         Spread(face, step);
         Elementwise.Multiply(Weights, image, image);
         for (int slot = 0; slot < face.Count; slot++)
-            y[slot] = Dot(Set.Members[face.Positions[slot]].Column, image);
+            y[slot] = members.Dot(face.Positions[slot], image);
         face.AddOwnProduct(step, y);
         Elementwise.Multiply(scales.Slice(0, face.Count), y, y);
     }
@@ -174,30 +175,56 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
     private double DotColumns(ItemRun run, ReadOnlySpan<double> slopes, Span<double> gradient)
     {
         for (int j = run.First; j < run.End; j++)
-            gradient[j] = SparseVectors.Dot(RowsOf(j), EntriesOf(j), slopes);
+            gradient[j] = all.Dot(j, slopes);
         return 0;
     }
 
+    [MethodImpl(Jit.Hot)]
+    private void FormDiagonal(int first)
+    {
+        Buffer<double> weights = Weights;
+        (Buffer<int> starts, Buffer<int> rows, Buffer<double> entries) = members;
+        for (int k = first; k < Set.Count; k++)
+        {
+            double sum = 0;
+            for (int e = starts[k], end = starts[k + 1]; e < end; e++)
+                sum += weights[rows[e]] * entries[e] * entries[e];
+            Diagonal[k] = sum;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
     private void Spread(Face face, Buffer<double> step)
     {
         image.Span.Clear();
         for (int slot = 0; slot < face.Count; slot++)
-            AddColumn(face.Positions[slot], step[slot], image);
+            members.Add(face.Positions[slot], step[slot], image);
     }
 
-    [MethodImpl(Jit.Inline)]
-    private void AddColumn(int k, double factor, Buffer<double> sums)
+    private readonly record struct Columns(Buffer<int> Starts, Buffer<int> Rows, Buffer<double> Entries)
     {
-        if (factor != 0)
-            SparseVectors.AddScaled(factor, RowsOf(Set.Members[k].Column), EntriesOf(Set.Members[k].Column), sums);
+        [MethodImpl(Jit.Inline)]
+        public Buffer<int> RowsOf(int j) => Rows.Slice(Starts[j], Starts[j + 1] - Starts[j]);
+
+        [MethodImpl(Jit.Inline)]
+        public Buffer<double> EntriesOf(int j) => Entries.Slice(Starts[j], Starts[j + 1] - Starts[j]);
+
+        [MethodImpl(Jit.Inline)]
+        public double Dot(int j, ReadOnlySpan<double> vector) => SparseVectors.Dot(RowsOf(j), EntriesOf(j), vector);
+
+        [MethodImpl(Jit.Inline)]
+        public void Add(int j, double factor, Buffer<double> sums)
+        {
+            if (factor != 0)
+                SparseVectors.AddScaled(factor, RowsOf(j), EntriesOf(j), sums);
+        }
+
+        /// <summary>Makes column k the last, as a copy of the source's column j.</summary>
+        public void Put(int k, in Columns source, int j)
+        {
+            Starts[k + 1] = Starts[k] + source.RowsOf(j).Length;
+            source.RowsOf(j).Span.CopyTo(RowsOf(k));
+            source.EntriesOf(j).Span.CopyTo(EntriesOf(k));
+        }
     }
-
-    [MethodImpl(Jit.Inline)]
-    private double Dot(int j, Buffer<double> vector) => SparseVectors.Dot(RowsOf(j), EntriesOf(j), vector);
-
-    [MethodImpl(Jit.Inline)]
-    private Buffer<int> RowsOf(int j) => rows.Slice(starts[j], starts[j + 1] - starts[j]);
-
-    [MethodImpl(Jit.Inline)]
-    private Buffer<double> EntriesOf(int j) => entries.Slice(starts[j], starts[j + 1] - starts[j]);
 }

@@ -18,7 +18,8 @@ internal interface IRegression
     /// <summary>For a sparse A.</summary>
     ReadOnlySpan<int> ColumnsOf(int row);
 
-    ReadOnlySpan<double> ValuesOf(int row);
+    /// <summary>It lasts until the same worker asks again.</summary>
+    ReadOnlySpan<double> ValuesOf(int row, int worker = 0);
 
     /// <summary>Overwrites the product with A'·slopes, for a dense A.</summary>
     void MultiplyTransposed(Buffer<double> slopes, Buffer<double> product);

@@ -74,15 +74,16 @@ internal sealed class LossState(Workspace workspace, IRegression data, SetModel 
     /// <summary>Moves towards the trial values, as far as the objective falls.</summary>
     /// <param name="trial">The members' values at the model's minimum.</param>
     /// <param name="promised">The fall of the objective with the loss replaced by its tangent.</param>
+    /// <param name="isGuess">Whether no model stands behind them. They are then taken whole or not at all.</param>
     /// <returns>The share of the way, or zero.</returns>
-    public double Advance(Buffer<double> trial, double promised)
+    public double Advance(Buffer<double> trial, double promised, bool isGuess)
     {
         model.Multiply(trial, trialImage);
         double share = 1, value = EvaluateTrial(), move = Norms.SquaredDistance(trialArgument, argument);
-        bool isTrusted = data.IsQuadratic || move <= 1e-24 * Norms.SumOfSquares(argument);
+        bool isTrusted = (data.IsQuadratic && !isGuess) || move <= 1e-24 * Norms.SumOfSquares(argument);
         for (int i = 0; !(isTrusted ? double.IsFinite(value) : Excess(value) <= Allowance * share * promised); i++)
         {
-            if (i == MostHalvings || double.IsNaN(value))
+            if (isGuess || i == MostHalvings || double.IsNaN(value))
                 return 0;
             share /= 2;
             Elementwise.Combine(0.5, trialImage, 0.5, image, trialImage);

@@ -16,6 +16,9 @@ internal struct Member
     /// <summary>The magnitudes of the loss's terms in its gradient, as last summed.</summary>
     public double DataSize;
 
+    /// <summary>Its value at the start of this solve, and how far the solve before moved it.</summary>
+    public double Start, LastMove;
+
     public int Column;
 
     /// <summary>The members of the group that begins here: 1 for a variable in none.</summary>

@@ -131,7 +131,7 @@ internal sealed class SetColumns
         double factor = data.Factor;
         for (int i = run.First; i < run.End; i++)
         {
-            ReadOnlySpan<double> source = data.ValuesOf(i);
+            ReadOnlySpan<double> source = data.ValuesOf(i, run.Worker);
             Buffer<double> row = rows.Column(i).Slice(first, columns.Length);
             for (int k = 0; k < columns.Length; k++)
                 row[k] = factor * source[columns[k]];

@@ -5,21 +5,23 @@ namespace MgAdmm.Hpc.WorkingSets;
 /// <summary>The variables that may move, with their values. All others rest at zero. A group comes and goes whole.</summary>
 internal sealed class WorkingSet
 {
-    /// <summary>A variable within this share of its penalty of moving is near enough to be admitted with those that must.</summary>
-    private const double Near = 0.05;
     private const int MostBisections = 60;
 
     private readonly VariableTerms terms;
+
+    /// <summary>A variable within this share of its penalty of moving is near enough to be admitted with those that must.</summary>
+    private readonly double near;
     private readonly Buffer<Member> members;
     private readonly Buffer<double> values, excesses;
     private readonly Buffer<int> groupOf, candidates, kept;
     private readonly Buffer<bool> isMember;
     private int candidateCount;
 
-    public WorkingSet(Workspace workspace, VariableTerms terms, int capacity)
+    public WorkingSet(Workspace workspace, VariableTerms terms, int capacity, double near)
     {
         int n = terms.Costs.Length;
         this.terms = terms;
+        this.near = near;
         members = workspace.ReserveUncleared<Member>(capacity);
         values = workspace.ReserveUncleared<double>(capacity);
         kept = workspace.ReserveUncleared<int>(capacity);
@@ -67,8 +69,9 @@ internal sealed class WorkingSet
 
         for (int k = 0; k < Count; k++)
         {
-            members[k] = Read(members[k].Column) with { DataSize = members[k].DataSize };
-            values[k] = Math.Clamp(start.IsEmpty ? values[k] : start[members[k].Column], members[k].Lower, members[k].Upper);
+            Member next = Read(members[k].Column);
+            values[k] = Math.Clamp(start.IsEmpty ? values[k] : start[next.Column], next.Lower, next.Upper);
+            members[k] = next with { DataSize = members[k].DataSize, Start = values[k], LastMove = values[k] - members[k].Start };
         }
 
         return true;
@@ -88,7 +91,7 @@ internal sealed class WorkingSet
         for (int j = 0; j < isMember.Length; j++)
         {
             // Most variables of a sparse answer lie well within their kink.
-            if (Math.Abs(gradient[j] + costs[j]) < (1 - Near) * l1[j] && centre[j] == 0)
+            if (Math.Abs(gradient[j] + costs[j]) < (1 - near) * l1[j] && centre[j] == 0)
                 continue;
             if (isMember[j] || (hasGroups && groupOf[j] >= 0))
                 continue;
@@ -118,6 +121,7 @@ internal sealed class WorkingSet
     /// <returns>Whether all that must move were admitted.</returns>
     public bool Admit(int wanted)
     {
+        wanted = Violators > 0 ? wanted : 0;
         double threshold = Threshold(wanted = Math.Min(wanted, Capacity - Count));
         bool isComplete = true;
         for (int c = 0, end = Count + wanted; c < candidateCount; c++)
@@ -141,7 +145,7 @@ internal sealed class WorkingSet
             for (int k = first; k < first + head.Length; k++)
                 squares += values[k] != 0 ? double.PositiveInfinity : Math.Pow(members[k].Residual(0, gradient[k] + members[k].Cost), 2);
             double excess = head.IsInGroup ? Math.Sqrt(squares) - head.GroupWeight : Math.Max(head.Excess(0, gradient[first] + head.Cost), squares > 0 ? 0 : double.MinValue);
-            for (int k = first; k < first + head.Length && excess >= -Near * head.OwnSize; k++)
+            for (int k = first; k < first + head.Length && excess >= -near * head.OwnSize; k++)
                 kept[count++] = k;
         }
 
@@ -164,7 +168,7 @@ internal sealed class WorkingSet
     [MethodImpl(Jit.Inline)]
     private void Consider(int column, double excess, double ownSize, double dataSize, ref double worst)
     {
-        if (excess <= -Near * ownSize)
+        if (excess <= -near * ownSize)
             return;
         candidates[candidateCount] = column;
         excesses[candidateCount++] = excess;
@@ -176,12 +180,12 @@ internal sealed class WorkingSet
     private double Threshold(int wanted)
     {
         Span<double> all = excesses.Span[..candidateCount];
-        double low = 0, high = VectorOps.MaxAbs(all), level = 0;
-        if (candidateCount <= wanted)
+        double largest = VectorOps.MaxAbs(all), low = Violators > wanted ? 0 : -largest, high = Violators > wanted ? largest : 0;
+        if (candidateCount <= wanted || wanted == 0)
             return double.NegativeInfinity;
-        for (int step = 0; step < MostBisections && Violators > wanted; step++)
+        for (int step = 0; step < MostBisections; step++)
         {
-            level = (low + high) / 2;
+            double level = (low + high) / 2;
             int count = 0;
             foreach (double excess in all)
                 count += excess >= level ? 1 : 0;
@@ -190,7 +194,7 @@ internal sealed class WorkingSet
             (low, high) = count > wanted ? (level, high) : (low, level);
         }
 
-        return low;
+        return Violators > wanted ? low : high;
     }
 
     private Member Read(int j)

@@ -20,6 +20,12 @@ internal sealed class WorkingSetNewton
     /// <summary>A step aims at this share of the tolerance. A Newton step that leaves more than this share of the error is slow.</summary>
     private const double Margin = 0.3, Slow = 0.3;
 
+    /// <summary>New members of a dense set cost a pass however few they are, so it looks further ahead.</summary>
+    private const double DenseNearness = 0.2, SparseNearness = 0.05;
+
+    /// <summary>Where the model is exact and costs little beside a pass, its steps aim lower by this factor. That spares the pass for the sizes.</summary>
+    private const double Thoroughness = 100;
+
     private readonly IRegression data;
     private readonly VariableTerms terms;
     private readonly StopSignal stop;
@@ -30,7 +36,7 @@ internal sealed class WorkingSetNewton
     private readonly Buffer<double> setGradient, trial, allSizes;
     private double outsideError, restingValue, leastObjective, leastError;
     private int idleSteps;
-    private bool isLoaded, isGradientFresh, isModelCutShort, wasComplete;
+    private bool isLoaded, isGradientFresh, isModelCutShort, wasComplete, isFirstStep;
 
     private WorkingSetNewton(ComputeContext context, IRegression data, VariableTerms terms, int capacity)
     {
@@ -38,7 +44,7 @@ internal sealed class WorkingSetNewton
         this.data = data;
         this.terms = terms;
         stop = context.Stop;
-        set = new WorkingSet(workspace, terms, capacity);
+        set = new WorkingSet(workspace, terms, capacity, data.IsDense ? DenseNearness : SparseNearness);
         model = data.IsDense ? new GramModel(context, data, set) : new ColumnModel(context, data, set);
         descent = new ModelDescent(context, set, model);
         loss = new LossState(workspace, data, model);
@@ -126,6 +132,7 @@ internal sealed class WorkingSetNewton
         leastObjective = leastError = double.PositiveInfinity;
         idleSteps = 0;
         wasComplete = true;
+        isFirstStep = known > 0;
         descent.UsedFace = false;
         if (!(isLoaded = double.IsFinite(loss.Value)))
             return false;
@@ -138,9 +145,12 @@ internal sealed class WorkingSetNewton
         // Where the gap is the larger error, the residuals must fall by as much as it must.
         bool isGapBehind = Assessment.Gap > Assessment.Dual && Assessment.Dual <= Tolerance;
         double target = Margin * Tolerance * (isGapBehind ? Assessment.Dual / Assessment.Gap : 1);
-        if (!Renew())
-            target = Math.Max(target, RoundReduction * Assessment.Dual);
+        bool isModelCheap = data.IsDense && data.IsQuadratic;
+        target = !Renew() ? Math.Max(target, RoundReduction * Assessment.Dual) : isModelCheap ? target / Thoroughness : target;
         Buffer<double> gradient = setGradient.Slice(0, set.Count);
+        if (isFirstStep && !isModelCheap && Coast())
+            model.MultiplyTransposed(loss.Slopes, gradient);
+        isFirstStep = false;
         double left = Math.Min(1, Assessment.Dual), contraction = 0;
         for (int step = 0; step < MostNewtonSteps && !stop.IsRaised; step++)
         {
@@ -189,18 +199,35 @@ internal sealed class WorkingSetNewton
         return wasComplete;
     }
 
-    /// <returns>Whether the point moved.</returns>
+    /// <summary>Repeats the move of the solve before, if that lowers the objective. Along a path of penalties it is most of the way.</summary>
+    private bool Coast()
+    {
+        for (int k = 0; k < set.Count; k++)
+        {
+            (double low, double high) = set.Members[k].Piece(set.Values[k]);
+            trial[k] = low < high ? Math.Clamp(set.Values[k] + set.Members[k].LastMove, low, high) : set.Values[k];
+        }
+
+        return MoveToTrial(isGuess: true);
+    }
+
     private bool TakeNewtonStep(double target)
+    {
+        descent.Minimise(setGradient.Slice(0, set.Count), target, trial.Slice(0, set.Count));
+        return MoveToTrial(isGuess: false);
+    }
+
+    /// <returns>Whether the point moved.</returns>
+    private bool MoveToTrial(bool isGuess)
     {
         Buffer<double> x = set.Values, next = trial.Slice(0, set.Count), gradient = setGradient.Slice(0, set.Count);
         Buffer<Member> members = set.Members;
-        descent.Minimise(gradient, target, next);
         double change = Norms.SlopeAlong(gradient, x, next);
         for (int k = 0; k < set.Count; k++)
             change += members[k].Change(x[k], next[k]);
         for (int k = 0; k < set.Count; k += members[k].Length)
             change += members[k].GroupWeight > 0 ? members[k].GroupWeight * LengthChange(x.Slice(k, members[k].Length), next.Slice(k, members[k].Length)) : 0;
-        double share = double.IsFinite(change) && Norms.SquaredDistance(x, next) > 0 ? loss.Advance(next, -change) : 0;
+        double share = double.IsFinite(change) && (change < 0 || !isGuess) && Norms.SquaredDistance(x, next) > 0 ? loss.Advance(next, -change, isGuess) : 0;
         for (int k = 0; k < set.Count && share > 0; k++)
             x[k] = share == 1 ? next[k] : x[k] + share * (next[k] - x[k]);
         isGradientFresh &= share == 0;

@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Parts;
 using MgAdmm.Hpc.Tests.Models;
 using static MgAdmm.Hpc.Tests.Plain;
 
@@ -29,6 +30,14 @@ public sealed class PartTests
         ["psd"] = (() => new PsdCone(6), x => Indicator(x.SequenceEqual(Transpose(x, 6)) && Eigenvalues(x).Min() > -Slack)),
         ["packed psd"] = (() => new PsdCone(8, packed: true), x => Indicator(Eigenvalues(Unpack(x, 8)).Min() > -Slack)),
         ["log det"] = (() => new NegativeLogDet(6, 0.5), x => -0.5 * Eigenvalues(x).Sum(Math.Log)),
+        ["hinge"] = (() => new HingeLoss(Each(Size, i => i % 2), 2), x => 2 * Each(Size, i => Math.Max(0, 1 - (2 * (i % 2) - 1) * x[i])).Sum()),
+        ["pinball"] = (() => new PinballLoss(Weights, 0.8, 2), x => 2 * Minus(Weights, x).Sum(miss => Math.Max(0.8 * miss, -0.2 * miss))),
+        ["entropy"] = (() => new NegativeEntropy(Size, 2), x => 2 * x.Sum(t => t == 0 ? 0 : t * Math.Log(t))),
+        ["barrier"] = (() => new LogBarrier(Size, 2), x => -2 * x.Sum(Math.Log)),
+        ["cones"] = (
+            () => new ConeProduct(RowCone.SecondOrder(3), RowCone.Semidefinite(2)),
+            x => Indicator(Length(x[1..3]) < x[0] + Slack && Eigenvalues(Unpack(x[3..], 2)).Min() > -Slack)),
+        ["exponential cone"] = (() => new ConeProduct(RowCone.Exponential), x => Indicator(x[1] > Slack ? x[1] * Math.Exp(x[0] / x[1]) < x[2] + 1e-7 : x[0] < 1e-7 && x[2] >= 0)),
         ["wide nuclear"] = (() => new NuclearNorm(4, 9, 2), x => 2 * SingularValues(x, 4).Sum()),
         ["tall nuclear"] = (() => new NuclearNorm(12, 3, 2), x => 2 * SingularValues(x, 12).Sum()),
     };
@@ -84,6 +93,11 @@ public sealed class PartTests
             (new TransposedMap(new SelectionMap(2, [1, 0, 1])), [0, 1, 0, 1, 0, 1]),
             (new TransposedMap(new DifferenceMap(3)), [-1, 0, 1, -1, 0, 1]),
             (new StackedMap(new DifferenceMap(2), new IdentityMap(2)), [-1, 1, 1, 0, 0, 1]),
+            (new DifferenceMap(2) * new DifferenceMap(3), [1, -2, 1]),
+            (new DiagonalMap([2, -1]) + new SelectionMap(2, [1, 1]), [2, 1, 0, 0]),
+            (LinearMap.Kronecker(new DifferenceMap(2), new DiagonalMap([2, 3])), [-2, 0, 2, 0, 0, -3, 0, 3]),
+            (LinearMap.Kronecker(new DiagonalMap([2, 3]), new DifferenceMap(2)), [-2, 2, 0, 0, 0, 0, -3, 3]),
+            (LinearMap.ImageGradient(2, 2), [-1, 1, 0, 0, -1, 0, 1, 0, 0, 0, 0, 0, 0, -1, 0, 1, 0, 0, -1, 1, 0, 0, 0, 0, .. new double[8]]),
         ];
         foreach ((LinearMap map, double[] matrix) in maps)
         {
@@ -93,6 +107,10 @@ public sealed class PartTests
             Expect.NoAllocation(() => map.ApplyTransposed(y, x));
             Expect.Close(TransposeTimes(matrix, y), x);
             Assert.Empty(PartChecker.Check(map));
+            double[] listed = new double[matrix.Length];
+            for (int i = 0; i < map.Rows; i++)
+                map.Entries.CopyRow(i, listed.AsSpan(i * map.Columns, map.Columns));
+            Expect.Close(matrix, listed);
             if (map is not MatrixMap stored)
                 continue;
             double[] deviations = new double[3];
@@ -109,8 +127,28 @@ public sealed class PartTests
         [
             new LeastSquares(Weights, 2), new HuberLoss(Weights, 0.3), new LogisticLoss(labels, 3), new SquaredHingeLoss(labels),
             new LinearCost(Weights), new QuadraticForm(MatrixSpan.Dense(8, 8, ModelData.HiddenFactors(8, 4, 1, 1))), new Poisson(Weights),
+            new PoissonLoss(Weights, 2), new SoftmaxLoss([0, 2, 1, 1], classes: 3, weight: 2),
         ];
         Assert.All(functions, function => Assert.Empty(PartChecker.Check(function)));
+    }
+
+    [Fact]
+    public void TheLikelihoodsAreTheirFormulas()
+    {
+        Expect.Close(2 * (Math.E - 3 + Math.Exp(-2)), new PoissonLoss([3, 0], 2).Evaluate([1, -2], new double[2]));
+        Expect.Close(2 * (Math.Log(1 + Math.E) + Math.Log(2)), new SoftmaxLoss([0, 1], 2, 2).Evaluate([0, 1, 900, 900], new double[4]));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(30)]
+    [InlineData(200)]
+    public void ALargeMatrixTimesASparseVectorIsItsProduct(int nonzeros)
+    {
+        var random = new Random(1);
+        double[] matrix = random.Vector(200 * 1000), x = Each(1000, j => j % 5 == 0 && j / 5 < nonzeros ? random.Normal() : 0), y = Each(200, _ => 1);
+        new MatrixMap(MatrixSpan.Dense(200, 1000, matrix)).Apply(x, y);
+        Expect.Close(Times(matrix, x), y);
     }
 
     [Fact]

@@ -8,8 +8,8 @@ namespace MgAdmm.Hpc.Planning;
 /// <summary>Solves a statement with one loss of mapped variables, whose other functions act on variables or on groups of them.</summary>
 internal sealed class WorkingSetRoute : IRoute, IIteration
 {
-    /// <summary>Each tightening divides the tolerance by this, down to the least.</summary>
-    private const double Tightening = 100, LeastTolerance = 1e-14;
+    /// <summary>Each tightening divides the tolerance by this, down to the least. The next solves undo it by degrees.</summary>
+    private const double Tightening = 10, Loosening = 1.3, LeastTolerance = 1e-14;
 
     private readonly SolverContext context;
     private readonly Statement statement;
@@ -22,7 +22,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
     private readonly VariableTerms terms;
     private readonly WorkingSetNewton? method;
     private readonly Buffer<double> point, gradient, duals, groupDuals, slopes;
-    private double lossValue;
+    private double lossValue, tolerance = double.PositiveInfinity;
     private long loadedVersion;
     private bool isTightened, hasPoint;
 
@@ -33,7 +33,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
         this.statement = statement;
         this.lossOperand = lossOperand;
         loadedVersion = statement.Model.CatchUp();
-        loss = new LossOperand(workspace, lossOperand, statement.Columns, hasCurvature);
+        loss = new LossOperand(context, lossOperand, statement.Columns, hasCurvature);
         layout = new ConicLayout(workspace, statement.Columns, statement.Operands.Where(operand => operand != lossOperand), keepsGroups: true);
         data = new ConicVectors(workspace, layout);
         writer = new ConicWriter(layout, data, statement.Columns);
@@ -90,7 +90,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
 
     public SolveStatus Solve(long mapVersion, bool hasNewStart, Proof proof)
     {
-        method!.Tolerance = isTightened ? method.Tolerance / Tightening : context.Options.Tolerance;
+        tolerance = method!.Tolerance = isTightened ? tolerance / Tightening : Math.Min(context.Options.Tolerance, Loosening * tolerance);
         isTightened = false;
         bool haveMapsChanged = mapVersion != loadedVersion;
         if (haveMapsChanged)
@@ -111,7 +111,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
             return SolveStatus.Unsolved;
         SolveStatus status = context.Driver.Run(this);
         if (status == SolveStatus.NumericalError)
-            method.Reset();
+            Restart();
         return status;
     }
 
@@ -128,7 +128,7 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
 
     public void Reset()
     {
-        method!.Reset();
+        Restart();
         isTightened = hasPoint = false;
     }
 
@@ -149,6 +149,12 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
         method.Slopes.Span[..slopes.Length].CopyTo(slopes);
         lossValue = method.LossValue;
         hasPoint = true;
+    }
+
+    private void Restart()
+    {
+        method!.Reset();
+        tolerance = double.PositiveInfinity;
     }
 
     private bool HasShiftedGroups()

@@ -109,7 +109,7 @@ internal sealed class SoftRegression : IRegression, IIteration
 
     public ReadOnlySpan<int> ColumnsOf(int row) => qp.A.Row(row).Columns;
 
-    public ReadOnlySpan<double> ValuesOf(int row) => qp.A.Row(row).Values;
+    public ReadOnlySpan<double> ValuesOf(int row, int worker) => qp.A.Row(row).Values;
 
     public void MultiplyTransposed(Buffer<double> slopes, Buffer<double> product)
     {

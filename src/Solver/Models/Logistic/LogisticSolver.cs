@@ -12,6 +12,8 @@ public sealed class LogisticSolver : CompositeModel
     /// <summary>With no penalty, separable classes leave the loss no minimum. It then counts as at least this.</summary>
     private const double LeastLoss = 1e-3;
 
+    private const double FaintPenalty = 1e-3;
+
     private readonly FeatureGroups groups;
     private readonly FeatureSpreads spreads;
     private readonly ScaledMatrix design;
@@ -21,6 +23,7 @@ public sealed class LogisticSolver : CompositeModel
     private readonly Variable x, sparse;
     private readonly double[] means, deviations, groupWeights, point, gradient, force, margins, slopes, coefficients, rowDuals;
     private readonly double[] floors, rawGradient;
+    private double leastGroupWeight;
 
     /// <summary>Copies the problem and reserves all memory.</summary>
     public LogisticSolver(in LogisticProblem problem, SolverOptions? options = null)
@@ -142,8 +145,14 @@ public sealed class LogisticSolver : CompositeModel
             drift += (gradient[j] += force[j]) * point[j];
         objective += penalties;
         double gap = Accuracy.RelativeGap(Math.Abs(drift + penalties) + ofRows.Gap, objective, penalties > 0 ? 0 : LeastLoss);
-        floors.AsSpan().Fill(floor);
+
+        // What holds against the penalties alone needs no floor, unless they are so faint that rounding counts.
+        floors.AsSpan().Fill(0);
         double residual = Math.Max(Accuracy.Relative(gradient[^1], floor), Stationarity());
+        if (residual <= Options.Tolerance && Lambda * leastGroupWeight >= FaintPenalty * floor)
+            return ofRows with { Objective = objective, DualResidual = residual, Gap = gap };
+        floors.AsSpan().Fill(floor);
+        residual = Math.Max(Accuracy.Relative(gradient[^1], floor), Stationarity());
         if (Math.Max(gap, Math.Max(residual, ofRows.PrimalResidual)) <= Options.Tolerance && objective > Options.Tolerance * LeastLoss)
         {
             LowerFloorsToSpreads(errorRate);
@@ -199,13 +208,15 @@ public sealed class LogisticSolver : CompositeModel
         for (int g = 0; g < groups.Count; g++)
         {
             double threshold = Lambda * groupWeights[g], length = Length(point, g), pull = Length(gradient, g);
+            if (length == 0 && pull <= threshold)
+                continue;
             foreach (int j in groups.Members(g))
             {
                 double residual = gradient[j];
                 if (length > 0)
                     residual += threshold * point[j] / length;
                 else
-                    residual *= pull <= threshold ? 0 : 1 - threshold / pull;
+                    residual *= 1 - threshold / pull;
                 worst = Math.Max(worst, Accuracy.Relative(residual, Math.Max(threshold, floors[j])));
             }
         }
@@ -234,6 +245,8 @@ public sealed class LogisticSolver : CompositeModel
 
     private double Length(double[] vector, int group)
     {
+        if (groups.Count == means.Length)
+            return Math.Abs(vector[groups.Order[group]]);
         double sum = 0;
         foreach (int j in groups.Members(group))
             sum += Square(vector[j]);
@@ -261,6 +274,9 @@ public sealed class LogisticSolver : CompositeModel
             }
         }
 
+        leastGroupWeight = double.PositiveInfinity;
+        foreach (double weight in groupWeights)
+            leastGroupWeight = Math.Min(leastGroupWeight, weight);
         design.Offsets[^1] = 1;
         design.FactorsChanged();
         penalty.UpdateWeights(groupWeights);

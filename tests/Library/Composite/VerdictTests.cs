@@ -1,0 +1,93 @@
+using MgAdmm.Hpc.Composite;
+using static MgAdmm.Hpc.Tests.Plain;
+
+namespace MgAdmm.Hpc.Tests;
+
+/// <summary>Linear programs, min c'x with Ax = b and x ≥ 0, around a planted certificate.</summary>
+public sealed class VerdictTests
+{
+    private const int Rows = 4, Size = 9, Seeds = 12;
+
+    [Theory]
+    [InlineData(Algorithm.Auto, false)]
+    [InlineData(Algorithm.Auto, true)]
+    [InlineData(Algorithm.Mgadmm, false)]
+    public void AContradictionComesWithItsWeights(Algorithm algorithm, bool isUsersSet)
+    {
+        int proved = 0;
+        for (int seed = 0; seed < Seeds; seed++)
+        {
+            // The rows add up to positive entries, and their right sides to −1.
+            var random = new Random(seed);
+            double[] a = random.Vector(Rows * Size), b = random.Vector(Rows), sums = TransposeTimes(a, Each(Rows, _ => 1));
+            for (int j = 0; j < Size; j++)
+                a[j] += 0.1 + random.NextDouble() - sums[j];
+            b[0] -= b.Sum() + 1;
+            (SolveStatus status, double[] z, double[] direction) = Solve(a, b, random.Vector(Size), algorithm, isUsersSet);
+            Assert.Empty(direction);
+            if (status == SolveStatus.IterationLimit)
+                continue;
+            proved++;
+            Assert.Equal(SolveStatus.Infeasible, status);
+            Assert.InRange(TransposeTimes(a, z).Min(), -1e-7, double.MaxValue);
+            Assert.InRange(-Dot(b, z), 1e-3, double.MaxValue);
+        }
+
+        Assert.InRange(proved, algorithm == Algorithm.Auto && !isUsersSet ? Seeds : Seeds - 2, Seeds);
+    }
+
+    [Theory]
+    [InlineData(Algorithm.Auto)]
+    [InlineData(Algorithm.Mgadmm)]
+    public void AnUnboundedProblemComesWithItsRay(Algorithm algorithm)
+    {
+        int proved = 0;
+        for (int seed = 0; seed < Seeds; seed++)
+        {
+            (double[] a, double[] b, double[] c) = Unbounded(seed);
+            (SolveStatus status, double[] z, double[] direction) = Solve(a, b, c, algorithm, isUsersSet: false);
+            Assert.Empty(z);
+            if (status == SolveStatus.IterationLimit)
+                continue;
+            proved++;
+            Assert.Equal(SolveStatus.Unbounded, status);
+            Expect.Close(new double[Rows], Times(a, direction), 1e-6);
+            Assert.InRange(direction.Min(), -1e-9, 1);
+            Assert.InRange(-Dot(c, direction), 1e-3, double.MaxValue);
+        }
+
+        Assert.InRange(proved, algorithm == Algorithm.Auto ? Seeds : Seeds - 2, Seeds);
+    }
+
+    /// <summary>Nothing tells how a user's function behaves far out. This one turns the ray back at 1e12.</summary>
+    [Fact]
+    public void NoRayIsTrustedThroughAUsersFunction()
+    {
+        (double[] a, double[] b, double[] c) = Unbounded(seed: 1);
+        Assert.NotEqual(SolveStatus.Unbounded, Solve(a, b, c, Algorithm.Auto, isUsersSet: true).Status);
+    }
+
+    /// <summary>The ray is all ones.</summary>
+    private static (double[] A, double[] B, double[] C) Unbounded(int seed)
+    {
+        var random = new Random(seed);
+        double[] a = random.Vector(Rows * Size), c = random.Vector(Size), sums = Times(a, Each(Size, _ => 1));
+        for (int i = 0; i < Rows; i++)
+            a[i * Size] -= sums[i];
+        c[0] -= c.Sum() + 1;
+        return (a, Times(a, Each(Size, _ => random.NextDouble())), c);
+    }
+
+    private static (SolveStatus Status, double[] Weights, double[] Direction) Solve(double[] a, double[] b, double[] c, Algorithm algorithm, bool isUsersSet)
+    {
+        var problem = new CompositeProblem();
+        Variable x = problem.AddX(Size);
+        problem.AddPenalty(isUsersSet ? new EntrywiseProx(Size, _ => 0, (v, _) => Math.Clamp(v, 0, 1e12)) : new Box(Size, 0, double.PositiveInfinity), x);
+        problem.AddSmooth(new LinearCost(c), x);
+        Constraint rows = problem.AddConstraint(new MatrixMap(MatrixSpan.Dense(Rows, Size, a)) * x, b);
+        using var solver = new CompositeSolver(problem, new SolverOptions { Algorithm = algorithm, MaxIterations = 20_000 });
+        SolveStatus status = default;
+        Expect.NoAllocation(() => status = solver.Solve().Status);
+        return (status, solver.Certificate(rows).ToArray(), solver.Certificate(x).ToArray());
+    }
+}
