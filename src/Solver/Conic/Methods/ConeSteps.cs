@@ -71,7 +71,7 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
         return Math.Min(Math.Max(target, LeastShare * Enough), (mu + target) / 2);
     }
 
-    public override double LeastTarget(double delta, Buffer<double> dualChange) => 0;
+    public override double LeastTarget(double mu, double delta, Buffer<double> dualChange) => 0;
 
     public override double SecondOrderShare(double step) => 1;
 

@@ -254,7 +254,8 @@ internal sealed class InteriorPoint : IIteration
         {
             if (Follow(refine: system.WasRepaired || policy.IsCareful, mu)?.Times(1) is not { } predictor)
                 return false;
-            target = Math.Max(policy.Target(mu, MuAfter(predictor), predictor.Shorter), Math.Min(mu, policy.LeastTarget(Delta, dualChange)));
+            double least = idleSteps == 0 && weights.CanFall ? policy.LeastTarget(mu, Delta, dualChange) : 0;
+            target = Math.Max(policy.Target(mu, MuAfter(predictor), predictor.Shorter), least);
             sides.AimAt(target, policy.SecondOrderShare(predictor.Shorter));
             cones?.AimAt(target);
         }

@@ -17,6 +17,8 @@ internal struct Regularisation(double penalty, double rhoFactor, double proximal
     /// <summary>Whether a poor solve must be taken as it is, since more regularisation would stall the method.</summary>
     public readonly bool IsHeavy => Rho * Delta > 1e-14;
 
+    public readonly bool CanFall => Rho * Delta >= 2 * leastProduct;
+
     public readonly bool IsExhausted => !(Rho * Delta < 1e-6);
 
     /// <summary>After a failed factorization or a poor solve. The product never again falls below its new value.</summary>

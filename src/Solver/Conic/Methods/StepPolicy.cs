@@ -22,7 +22,8 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     /// <summary>Rounding to the limits can end a solve from this relative μ on, whatever the tolerance.</summary>
     private const double RoundableMu = 1e-6;
 
-    private const double ProximalMargin = 10;
+    /// <summary>μ stays so many times above what the proximal term leaves, but it always falls to this share.</summary>
+    private const double ProximalMargin = 10, SlowestFall = 1.0 / 3;
 
     /// <summary>The last error, had each step since cut it by the square of what it left of the residuals.</summary>
     private double hopedError;
@@ -87,7 +88,8 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     /// The least μ to aim at, from δ and the predictor's Δy. The proximal term leaves δ·‖Δy‖² in the gap, and a μ that ran ahead
     /// of that would pin the point to the limits of the regularised problem.
     /// </summary>
-    public virtual double LeastTarget(double delta, Buffer<double> dualChange) => ProximalMargin * delta * qp.SumOfSquares(dualChange) / sides.AllPairs;
+    public virtual double LeastTarget(double mu, double delta, Buffer<double> dualChange) =>
+        Math.Min(SlowestFall * mu, ProximalMargin * delta * qp.SumOfSquares(dualChange) / sides.AllPairs);
 
     /// <summary>How much of the predictor's second-order term the corrector makes up for.</summary>
     public virtual double SecondOrderShare(double step) => Math.Min(1, step / TrustedPredictor);
