@@ -32,7 +32,10 @@ internal struct Regularisation(double penalty, double rhoFactor, double proximal
     public void Relax(double dualResidual, double primalStep, double primalResidual, double dualStep)
     {
         double rho = Math.Clamp(0.1 * dualResidual / primalStep, Rho / 10, Rho);
-        double delta = Math.Clamp(proximalShare * primalResidual / dualStep, proximalShare * Delta, Delta);
+        double DeltaFor(double share, double now) => Math.Clamp(share * primalResidual / dualStep, share * now, now);
+
+        // δ falls faster than ρ only while the product has room. At the floor that would drive ρ up.
+        double delta = Math.Max(DeltaFor(proximalShare, Delta), Math.Min(DeltaFor(0.1, Delta), leastProduct / rho));
         double lift = Math.Sqrt(Math.Max(1, leastProduct / (rho * delta)));
         (Rho, Delta) = (rho * lift, delta * lift);
     }

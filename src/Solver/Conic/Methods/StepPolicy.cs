@@ -35,7 +35,7 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     public virtual double RhoFactor => 1;
 
     /// <summary>The most that the proximal term on the multipliers may leave of the limits' residuals, and of itself after a step.</summary>
-    public virtual double ProximalShare => 0.01;
+    public virtual double ProximalShare => IsCareful ? 0.1 : 0.01;
 
     /// <summary>Whether a point is rounded to its active limits before it is judged.</summary>
     public virtual bool Rounds => true;
