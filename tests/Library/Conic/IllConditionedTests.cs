@@ -54,6 +54,48 @@ public class IllConditionedTests
             Expect.Close(0.5, result.Objective, 1e-5);
     }
 
+    /// <summary>Powers of numbers near 1, rounded as in a file. The residuals are variables of their own.</summary>
+    [Fact]
+    public void NearlyEveryPolynomialFitOverAShortRangeIsSolved()
+    {
+        const int Seeds = 60;
+        int solved = 0;
+        for (int seed = 0; seed < Seeds; seed++)
+        {
+            var random = new Random(seed);
+            int m = random.Next(10, 60), n = random.Next(4, 8);
+            double[] points = Plain.Each(m, _ => 0.75 + random.NextDouble() / 4), targets = Plain.Each(m, _ => 3 + 0.1 * random.Normal());
+            double[][] columns = [.. Enumerable.Range(0, n).Select(j => Plain.Each(m, i => Math.Round(Math.Pow(points[i], j), 6))), targets];
+            var qp = new TestQp(n + m, m);
+            for (int i = 0; i < m; i++)
+            {
+                for (int j = 0; j < n; j++)
+                    qp.A[i * (n + m) + j] = columns[j][i];
+                qp.A[i * (n + m) + n + i] = -1;
+                qp.P[(n + i) * (n + m + 1)] = 1;
+                qp.RowLower[i] = qp.RowUpper[i] = targets[i];
+            }
+
+            // Gram–Schmidt leaves of the targets their least residuals.
+            for (int j = 0; j < n; j++)
+            {
+                for (int k = j + 1; k <= n; k++)
+                {
+                    double share = Plain.Dot(columns[j], columns[k]) / Plain.Dot(columns[j], columns[j]);
+                    columns[k] = Plain.Each(m, i => columns[k][i] - share * columns[j][i]);
+                }
+            }
+
+            SolveResult result = QpSolver.SolveOnce(qp.Problem).Result;
+            if (result.Status == SolveStatus.NumericalError)
+                continue;
+            solved++;
+            Assert.Equal(1, result.Objective / (Plain.Dot(columns[n], columns[n]) / 2), 1e-4);
+        }
+
+        Assert.InRange(solved, Seeds - 2, Seeds);
+    }
+
     [Theory]
     [InlineData(30, Algorithm.Auto)]
     [InlineData(40, Algorithm.Auto)]

@@ -25,6 +25,8 @@ internal sealed class ConeSteps(ScaledQp qp, Sides sides, ConeSides cones, doubl
     /// <summary>An optimum that is far off, or not attained, needs a light pull on x.</summary>
     public override double RhoFactor => IsCareful ? 1e-2 : 1e-4;
 
+    public override double Tilt => 1;
+
     public override double ProximalShare => 0.1;
 
     public override bool Rounds => false;

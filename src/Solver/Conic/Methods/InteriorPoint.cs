@@ -101,7 +101,7 @@ internal sealed class InteriorPoint : IIteration
         primalSize = qp.Units.Primal;
         penalty = qp.Units.Penalty;
         caution = multiplierFactor;
-        weights = new(qp.Units.Penalty, policy.RhoFactor, policy.ProximalShare);
+        weights = new(qp.Units.Penalty * policy.Tilt, policy.RhoFactor, policy.ProximalShare);
         steps = 0;
         wasAccurate = false;
         idleSteps = 0;

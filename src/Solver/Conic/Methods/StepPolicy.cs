@@ -34,6 +34,9 @@ internal class StepPolicy(ScaledQp qp, Sides sides, double tolerance)
     /// <summary>Of the first proximal weight on x.</summary>
     public virtual double RhoFactor => 1;
 
+    /// <summary>Of the first weight on x, and the inverse of that on the multipliers. A flat valley needs the first low, and the second falls by itself.</summary>
+    public virtual double Tilt => IsCareful ? 1e-3 : 1;
+
     /// <summary>The most that the proximal term on the multipliers may leave of the limits' residuals, and of itself after a step.</summary>
     public virtual double ProximalShare => IsCareful ? 0.1 : 0.01;
 
