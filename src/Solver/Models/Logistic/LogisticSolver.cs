@@ -147,7 +147,7 @@ public sealed class LogisticSolver : CompositeModel
         double gap = Accuracy.RelativeGap(Math.Abs(drift + penalties) + ofRows.Gap, objective, penalties > 0 ? 0 : LeastLoss);
 
         // What holds against the penalties alone needs no floor, unless they are so faint that rounding counts.
-        floors.AsSpan().Fill(0);
+        Array.Clear(floors);
         double residual = Math.Max(Accuracy.Relative(gradient[^1], floor), Stationarity());
         if (residual <= Options.Tolerance && Lambda * leastGroupWeight >= FaintPenalty * floor)
             return ofRows with { Objective = objective, DualResidual = residual, Gap = gap };
