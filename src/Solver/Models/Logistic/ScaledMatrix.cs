@@ -30,7 +30,7 @@ internal sealed class ScaledMatrix : LinearMap
         Offsets = new double[Columns];
         scaledColumns = new double[matrix.Columns];
         scaledRows = new double[RowFactors.Length];
-        crowded = matrix.IsDense || Matrix.Cost > (long)Rows * matrix.Columns / 4 ? null : FindCrowded();
+        crowded = Matrix.Cost > (long)Rows * matrix.Columns / 4 ? null : FindCrowded();
     }
 
     /// <summary>Whether every column may have an offset.</summary>
