@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Kernels;
 
 /// <summary>
@@ -36,6 +38,7 @@ internal sealed class EliminationTree
     public Buffer<int> Counts { get; }
 
     /// <summary>Gives the columns new numbers that keep children before parents, which changes no fill. The counts stay behind.</summary>
+    [MethodImpl(Jit.Hot)]
     public void Renumber(Buffer<int> renumbered, Buffer<int> scratch)
     {
         for (int column = 0; column < Order.Length; column++)
@@ -103,6 +106,7 @@ internal sealed class EliminationTree
     /// Row i of the factor is a subtree with root i. Add 1 at each of its leaves, and take 1 where consecutive leaves meet
     /// and above its root: the sum under a column is then 1 inside that subtree and 0 outside (Gilbert, Ng and Peyton, 1994).
     /// </summary>
+    [MethodImpl(Jit.Hot)]
     private void CountColumns(Buffer<int> firstDescendant, Buffer<int> lastSeen, Buffer<int> link)
     {
         Buffer<int> position = Position, counts = Counts;

@@ -104,6 +104,7 @@ internal sealed class Supernodes
     }
 
     /// <summary>The slots that join one node with others. Those in its own column often follow one another.</summary>
+    [MethodImpl(Jit.Hot)]
     public void FindSlots(int node, Buffer<int> others, Buffer<int> slots)
     {
         Buffer<int> position = Position;

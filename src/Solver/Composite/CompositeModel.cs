@@ -56,7 +56,9 @@ public abstract class CompositeModel(SolverOptions? options) : Solver(options)
                 throw Check.Refusal($"StoppingRule is Paper, but the paper has rules for its own two problems only.");
             plan = new Plan(this, Context, problem.Splitting, UsesKktResiduals);
             ClearAnswer();
-            CompleteSetUp(hasParts: true);
+
+            // A subclass may hold anything, but all that a plain solver holds follows from its parts and its sizes.
+            CompleteSetUp(this is CompositeSolver ? plan.Model.Parts.Aggregate(0, (hash, part) => HashCode.Combine(hash, part.GetType())) : null);
         }
         catch
         {

@@ -96,12 +96,12 @@ public abstract class Solver : IDisposable
     private protected abstract string Describe();
 
     /// <summary>The last step of every constructor.</summary>
-    /// <param name="hasParts">Whether the user chose its parts. Otherwise its options and its size settle what it is made of.</param>
-    private protected void CompleteSetUp(bool hasParts = false)
+    /// <param name="parts">A hash of the classes of the parts that the user chose, or null if those, its options and its size do not settle what it is made of.</param>
+    private protected void CompleteSetUp(int? parts = 0)
     {
         int shape = HashCode.Combine(
-            modelName, Context.Workspace.ReservedBytes, (int)Options.Algorithm, (int)Options.StoppingRule, (int)Options.Backend, Options.Threads);
-        Precompiler.Finish(this, hasParts ? null : shape);
+            modelName, Context.Workspace.ReservedBytes, (int)Options.Algorithm, (int)Options.StoppingRule, (int)Options.Backend, Options.Threads, parts);
+        Precompiler.Finish(this, parts is null ? null : shape);
     }
 
     /// <summary>Every public member that touches the workspace holds one of these, which also keeps that memory alive.</summary>

@@ -137,6 +137,7 @@ internal sealed class MapEntries
     }
 
     /// <summary>sums += |M|·v, or |M'|·v.</summary>
+    [MethodImpl(Jit.Hot)]
     public void AddMagnitudes(bool transpose, ReadOnlySpan<double> v, Span<double> sums)
     {
         for (int i = 0; i < Rows; i++)

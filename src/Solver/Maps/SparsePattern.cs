@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Maps;
 
 /// <summary>Where a user's sparse matrix has entries, row after row with repeats merged, and where each of its values goes.</summary>
@@ -96,6 +98,7 @@ internal sealed class SparsePattern
             squares[Columns[k]] += (values[k] - means[Columns[k]]) * (values[k] - means[Columns[k]]);
     }
 
+    [MethodImpl(Jit.Hot)]
     private static bool Ascends(ReadOnlySpan<int> columns)
     {
         int k = 1;

@@ -159,6 +159,7 @@ internal sealed class ColumnModel : SetModel, ISymmetricOperator
         return true;
     }
 
+    [MethodImpl(Jit.Hot)]
     void ISymmetricOperator.Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         Buffer<double> step = scaled.Slice(0, face.Count);

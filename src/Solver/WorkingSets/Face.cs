@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.WorkingSets;
 
 /// <summary>The members that no kink or bound holds at a point. In them the model is smooth. Vectors over it are indexed by slot.</summary>
@@ -27,6 +29,7 @@ internal sealed class Face(Workspace workspace, WorkingSet set)
 
     public Buffer<double> Radial => radial.Slice(0, Count);
 
+    [MethodImpl(Jit.Hot)]
     public void Find(Buffer<double> point)
     {
         Buffer<Member> members = set.Members;

@@ -138,6 +138,7 @@ internal sealed class SetColumns
         }
     }
 
+    [MethodImpl(Jit.Hot)]
     private void AddGram(ItemRun run, ReadOnlySpan<double> weights, DenseView gram)
     {
         int added = gram.Columns;

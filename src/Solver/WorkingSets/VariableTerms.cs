@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.WorkingSets;
 
 /// <summary>
@@ -25,7 +27,11 @@ internal sealed class VariableTerms
 
     public double Constant { get; set; }
 
-    public Member this[int j] => new() { Column = j, Cost = Costs[j], Bend = Bends[j], L1 = L1[j], Centre = Centre[j], Lower = Lower[j], Upper = Upper[j] };
+    public Member this[int j]
+    {
+        [MethodImpl(Jit.Inline)]
+        get => new() { Column = j, Cost = Costs[j], Bend = Bends[j], L1 = L1[j], Centre = Centre[j], Lower = Lower[j], Upper = Upper[j] };
+    }
 
     /// <summary>Whether the terms of each group's variables are the same on every scale. Only then is a group's step in closed form.</summary>
     public bool AreGroupsConical()
@@ -43,6 +49,7 @@ internal sealed class VariableTerms
     }
 
     /// <summary>The subgradients at a point that cancel most of the loss's gradient: of the kinks and bounds, and of the groups.</summary>
+    [MethodImpl(Jit.Hot)]
     public void GetSubgradients(Buffer<double> x, Buffer<double> gradient, Buffer<double> ofEntries, Buffer<double> ofGroups)
     {
         for (int j = 0; j < x.Length; j++)
@@ -67,6 +74,7 @@ internal sealed class VariableTerms
     }
 
     /// <summary>How many variables no kink or bound can hold at zero. They are all in every working set.</summary>
+    [MethodImpl(Jit.Hot)]
     public int CountRestless()
     {
         int count = 0;

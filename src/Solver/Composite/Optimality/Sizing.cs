@@ -25,6 +25,7 @@ internal sealed class Sizing(Workspace workspace, int longest, double tolerance)
     public static double Mean(ReadOnlySpan<double> values) => Norms.L1(values) / values.Length;
 
     /// <summary>The largest of the residuals, each against its own size.</summary>
+    [MethodImpl(Jit.Hot)]
     public static double Worst(ReadOnlySpan<double> residuals, ReadOnlySpan<double> sizes)
     {
         double worst = 0;

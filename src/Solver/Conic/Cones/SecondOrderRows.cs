@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Conic;
 
 /// <summary>
@@ -158,6 +160,7 @@ internal sealed class SecondOrderRows(int first, int size, bool isRotated, bool 
     }
 
     /// <summary>result = a·x + b·y + c·e.</summary>
+    [MethodImpl(Jit.Hot)]
     private void Combine(double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y, double c, Span<double> result)
     {
         for (int i = 0; i < result.Length; i++)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MgAdmm.Hpc.Conic;
 
 /// <summary>
@@ -69,6 +71,7 @@ internal sealed class ExactProducts(ScaledQp qp, Workspace workspace)
 
     /// <summary>Finds a row's value, and adds its share to the gradient and to the sizes of the gradient's terms.</summary>
     /// <returns>Its soft penalty.</returns>
+    [MethodImpl(Jit.Hot)]
     private double AddRow(int i, Buffer<double> point, double multiplier, double largest)
     {
         Terms terms = qp.Terms;

@@ -86,6 +86,7 @@ internal sealed class Equilibration(KktMatrices kkt)
     }
 
     /// <summary>Leaves each row's squared factor, zero for an empty row, and each column's squared length under those.</summary>
+    [MethodImpl(Jit.Hot)]
     private void NormaliseRows(bool withColumns)
     {
         columnSizes.Span.Clear();
@@ -129,6 +130,7 @@ internal sealed class Equilibration(KktMatrices kkt)
     private static double InverseOrZero(double value) => value > 1e-300 ? 1 / value : 0;
 
     /// <summary>Leaves each column's squared size against the typical one, and returns the ratio that is furthest from 1.</summary>
+    [MethodImpl(Jit.Hot)]
     private double MeasureColumns()
     {
         NormaliseRows(withColumns: true);

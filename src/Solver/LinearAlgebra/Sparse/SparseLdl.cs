@@ -86,6 +86,7 @@ internal sealed unsafe class SparseLdl
     }
 
     /// <summary>Solves in place.</summary>
+    [MethodImpl(Jit.Hot)]
     public void Solve(Buffer<double> x)
     {
         Buffer<int> position = Pattern.Position;
