@@ -23,8 +23,12 @@ internal sealed class PaperComparison : Report
         var given = new Arguments(arguments, "--only", "--limit", "--within", "--seed");
         List<Runner> runners = [.. Contender.Gather(given, Contender.Peers).Select(contender => new Runner(contender))];
         List<Standing> standings = [];
+        var warmUp = new SimulatedQp(240, 120, soft: false, seed: 2);
         Console.WriteLine("Set-up and solve, with the mode and the loosest tolerance that gave a KKT residual of 1e-5.\n");
         PrintHeader(["m × n", Contender.Us, .. Contender.Peers, "Times as fast"]);
+
+        // The JIT needs this long for its last tier.
+        Timing.Medians(2, () => QpSolver.SolveOnce(warmUp.Problem));
         foreach ((int m, int n) in Sizes.Where(size => given.Chooses($"{size.Rows}x{size.Variables}")))
         {
             if (m * n >= LargeSize && standings.Count > 0)
