@@ -162,6 +162,25 @@ public sealed class KnownOptimumTests
         Assert.Equal((SolveStatus.Unbounded, double.PositiveInfinity), (result.Status, result.Objective));
     }
 
+    [Theory]
+    [InlineData(Algorithm.Auto)]
+    [InlineData(Algorithm.Mgadmm)]
+    public void AParameterOf1e20IsNoLimit(Algorithm algorithm)
+    {
+        var limit = new Parameter();
+        foreach (Constraint cap in new[] { x <= limit, 3 * x <= limit, -7 * Sum(x) >= 1 - limit })
+        {
+            using ModelSolver solver = Model.Maximize(Sum(x)).SubjectTo(cap).Build(new SolverOptions { Algorithm = algorithm, MaxIterations = 20_000 });
+            solver.Set(limit, 1e20);
+            SolveStatus status = solver.Solve().Status;
+            Assert.True(status == SolveStatus.Unbounded || (algorithm, status) is (Algorithm.Mgadmm, SolveStatus.IterationLimit), $"{cap}: {status}");
+            solver.Set(limit, 1);
+            Assert.Equal(SolveStatus.Solved, solver.Solve().Status);
+        }
+
+        Solved(Model.Maximize(Sum(x)).SubjectTo(1e25 * x <= 1e25), 3).Dispose();
+    }
+
     private static ModelSolver Solved(Model model, double optimum)
     {
         ModelSolver solver = model.Build();

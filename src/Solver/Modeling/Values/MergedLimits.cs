@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Conic;
 
 namespace MgAdmm.Hpc.Modeling;
 
@@ -74,6 +75,9 @@ internal sealed class MergedLimits
 
     public bool Crosses(int inequality) => isCrossed[rows[inequality]] && ShareOf(inequality, scales[inequality]) != 0;
 
+    /// <summary>Whether it is infinite as it was written, and not merely beside a factor as large as itself.</summary>
+    private static bool IsNoLimit(double limit, double scale) => limit * scale >= (1 - Rounding) * QpChecks.Infinite && Math.Abs(limit) > Math.Abs(scale);
+
     private void Merge(double[] slots)
     {
         for (int row = 0; row < lower.Length; row++)
@@ -88,6 +92,8 @@ internal sealed class MergedLimits
         double[] limits = feed.Values;
         for (int k = 0; k < limits.Length; k++)
         {
+            if (IsNoLimit(limits[k], scales[k]))
+                continue;
             int row = rows[k];
             if (scales[k] > 0 && limits[k] < upper[row])
             {
