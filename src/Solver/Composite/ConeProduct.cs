@@ -44,6 +44,25 @@ public sealed class ConeProduct : ProximableFunction
         }
     }
 
+    /// <summary>The exponential cone is u ≤ v·log(w/v), whose normal is a multiple of (1, 1 − log(w/v), −v/w).</summary>
+    internal override void CorrectSubgradient(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
+        for (int k = 0; k < cones.Length; k++)
+        {
+            int u = members[k].First, v = u + 1, w = u + 2;
+            if (cones[k].Kind == ConeKind.Exponential && x[v] > 0 && x[v] < Accuracy.Cancellation * x[w])
+                subgradient[w] = -subgradient[u] * x[v] / x[w];
+        }
+    }
+
+    internal override double LogarithmWeight(ReadOnlySpan<double> subgradient)
+    {
+        double largest = 0;
+        for (int k = 0; k < cones.Length; k++)
+            largest = cones[k].Kind == ConeKind.Exponential ? Math.Max(largest, subgradient[members[k].First]) : largest;
+        return largest > 0 ? largest : double.PositiveInfinity;
+    }
+
     internal override void Lower(ConicTerm term)
     {
         for (int k = 0, first = 0; k < cones.Length; first += cones[k++].Size)

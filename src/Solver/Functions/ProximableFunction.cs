@@ -50,6 +50,14 @@ public abstract class ProximableFunction(int size) : ModelPart
     {
     }
 
+    /// <summary>Corrects a subgradient that was read from the proximal map's move to x, where rounding may have swallowed that move.</summary>
+    internal virtual void CorrectSubgradient(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
+    }
+
+    /// <summary>The weight on the logarithms that it is known to hold, where it has this subgradient, or +∞ if it holds none.</summary>
+    internal virtual double LogarithmWeight(ReadOnlySpan<double> subgradient) => double.PositiveInfinity;
+
     /// <summary>Entry i's step in <see cref="ProxEach"/>, where no divisors stand for ones.</summary>
     private protected static double StepOf(int i, double stepSize, ReadOnlySpan<double> divisors) => divisors.IsEmpty ? stepSize : stepSize / divisors[i];
 

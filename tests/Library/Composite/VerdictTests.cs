@@ -67,6 +67,20 @@ public sealed class VerdictTests
         Assert.NotEqual(SolveStatus.Unbounded, Solve(a, b, c, Algorithm.Auto, isUsersSet: true).Status);
     }
 
+    /// <summary>The minimum of ‖x‖₁ is zero. Under this σ a proximal map moves the start by less than its rounding.</summary>
+    [Fact]
+    public void AStepTooShortToMoveProvesNothing()
+    {
+        var problem = new CompositeProblem();
+        Variable x = problem.AddX(Size), copy = problem.AddPenalty(new L1Norm(Size), x);
+        using var solver = new CompositeSolver(problem, new SolverOptions { Algorithm = Algorithm.Mgadmm, Sigma = 1e20, MaxIterations = 200 });
+        double[] start = new Random(1).Vector(Size);
+        solver.WarmStart(x, start);
+        solver.WarmStart(copy, start);
+        SolveResult result = solver.Solve();
+        Assert.True(result.Status != SolveStatus.Solved || result.Objective < 1e-6, $"{result}");
+    }
+
     /// <summary>The ray is all ones.</summary>
     private static (double[] A, double[] B, double[] C) Unbounded(int seed)
     {

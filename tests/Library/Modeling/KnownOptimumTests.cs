@@ -165,6 +165,27 @@ public sealed class KnownOptimumTests
     [Theory]
     [InlineData(Algorithm.Auto)]
     [InlineData(Algorithm.Mgadmm)]
+    public void ALogarithmThatRisesWithoutEndIsNotSolved(Algorithm algorithm)
+    {
+        var precision = Variable.Symmetric(2);
+        Model[] models =
+        [
+            Model.Maximize(Sum(Log(x))),
+            Model.Maximize(Sum(Log(x))).SubjectTo(x[0] + x[1] <= 1),
+            Model.Maximize(Sum(Log(x + 1))).SubjectTo(x[0] - x[1] <= 1, x >= 0),
+            Model.Maximize(Min(Log(x))),
+            Model.Maximize(LogDet(precision) - Sum(precision)),
+        ];
+        Assert.All(models, model =>
+        {
+            using ModelSolver solver = model.Build(new SolverOptions { Algorithm = algorithm, MaxIterations = 4000 });
+            Assert.NotEqual(SolveStatus.Solved, solver.Solve().Status);
+        });
+    }
+
+    [Theory]
+    [InlineData(Algorithm.Auto)]
+    [InlineData(Algorithm.Mgadmm)]
     public void AParameterOf1e20IsNoLimit(Algorithm algorithm)
     {
         var limit = new Parameter();

@@ -48,6 +48,20 @@ internal sealed class ProductFunction : ProximableFunction
             function.RemoveOffsets(magnitudes[run]);
     }
 
+    internal override void CorrectSubgradient(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
+        foreach ((ProximableFunction function, Range run) in members)
+            function.CorrectSubgradient(x[run], subgradient[run]);
+    }
+
+    internal override double LogarithmWeight(ReadOnlySpan<double> subgradient)
+    {
+        double least = double.PositiveInfinity;
+        foreach ((ProximableFunction function, Range run) in members)
+            least = Math.Min(least, function.LogarithmWeight(subgradient[run]));
+        return least;
+    }
+
     internal override void Lower(ConicTerm term)
     {
         foreach ((ProximableFunction function, Range run) in members)

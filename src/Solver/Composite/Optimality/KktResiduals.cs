@@ -11,6 +11,9 @@ internal sealed class KktResiduals
     /// <summary>The sizes cost more than the residuals and change slowly, so they serve until the steps have grown by this factor.</summary>
     private const int SizeLifetime = 3;
 
+    /// <summary>A logarithm's slope vanishes far out, but leaves a drift of its whole weight. This share of that has no excuse.</summary>
+    private const double LogarithmShare = 0.1;
+
     private readonly BlockModel model;
     private readonly Sizing sizing;
     private readonly Feasibility[] rows;
@@ -63,7 +66,16 @@ internal sealed class KktResiduals
 
         sizedAt = step;
         Resize();
-        return Result();
+        Optimality point = Result();
+        return MayPass(point) && summands > negligibleObjective ? point with { Gap = point.Gap + HiddenFalls() } : point;
+    }
+
+    private double HiddenFalls()
+    {
+        double fall = 0;
+        foreach (Block block in model.Blocks)
+            fall += block.HiddenFall(sizing.Scratch(block.Size));
+        return Accuracy.RelativeGap(fall, objective, Accuracy.Cancellation * summands);
     }
 
     private bool MayPass(Optimality point) => Math.Max(point.Gap, Math.Max(point.PrimalResidual, point.DualResidual)) <= sizing.Tolerance;
@@ -143,7 +155,7 @@ internal sealed class KktResiduals
 
     private Optimality Result()
     {
-        double primal = 0, dual = 0, drift = 0, gap = 0, reported = objective;
+        double primal = 0, dual = 0, drift = 0, gap = 0, reported = objective, logarithmWeight = double.PositiveInfinity;
         bool vanishes = summands <= negligibleObjective;
         foreach (Feasibility row in rows)
         {
@@ -157,12 +169,16 @@ internal sealed class KktResiduals
         {
             dual = Math.Max(dual, block.Error);
             drift += block.Drift;
+            if (block.Block.Function is { } function)
+                logarithmWeight = Math.Min(logarithmWeight, function.LogarithmWeight(block.Block.Subgradient));
         }
+
+        double fall = Math.Abs(drift) > LogarithmShare * logarithmWeight ? Accuracy.RelativeGap(drift, objective, logarithmWeight) : 0;
 
         // An offset multiplies the drift and changes no error, so the drift can make the variables' test only so much stricter.
         double least = Accuracy.Cancellation * summands;
         drift = Accuracy.RelativeGap(Math.Max(Math.Abs(drift) - negligibleDrift, 0), objective, least);
         gap = vanishes && double.IsFinite(gap) ? 0 : Accuracy.RelativeGap(gap, objective, least) + Math.Min(drift, inflation * dual / Accuracy.Cancellation);
-        return new Optimality { Objective = reported, PrimalResidual = primal, DualResidual = dual, Gap = gap };
+        return new Optimality { Objective = reported, PrimalResidual = primal, DualResidual = dual, Gap = Math.Max(gap, fall) };
     }
 }

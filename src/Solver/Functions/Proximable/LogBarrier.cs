@@ -25,6 +25,14 @@ public sealed class LogBarrier(int size, double weight = 1) : Penalty(size, weig
         return Weight == 0 ? 0 : -Weight * sum;
     }
 
+    internal override void CorrectSubgradient(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
+        for (int i = 0; i < Size; i++)
+            subgradient[i] = x[i] > 0 ? -Weight / x[i] : subgradient[i];
+    }
+
+    internal override double LogarithmWeight(ReadOnlySpan<double> subgradient) => Weight > 0 ? Weight : double.PositiveInfinity;
+
     /// <summary>The positive root of x² − v·x − step, in the form that does not cancel.</summary>
     internal static double Root(double v, double step)
     {

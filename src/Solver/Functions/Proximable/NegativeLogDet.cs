@@ -31,5 +31,15 @@ public sealed class NegativeLogDet(int order, double weight = 1)
 
     internal override void ShareSizes(Span<double> magnitudes) => MatrixMagnitudes.RaiseToDiagonal(order, packed: false, magnitudes);
 
+    /// <summary>The gradient's product with X is −Weight · order, whatever X is.</summary>
+    internal override void CorrectSubgradient(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
+        double share = (-Weight * order - VectorOps.Dot(subgradient, x)) / Norms.SumOfSquares(x);
+        if (Weight > 0 && double.IsFinite(share))
+            VectorOps.AddScaled(share, x, subgradient);
+    }
+
+    internal override double LogarithmWeight(ReadOnlySpan<double> subgradient) => Weight > 0 ? Weight : double.PositiveInfinity;
+
     private protected override void Prepare(SolverContext context) => spectrum = new Spectrum(context, order);
 }

@@ -86,6 +86,7 @@ internal sealed class Block(Workspace workspace, Variable variable)
         Elementwise.Scale(Metric.Mean, Subgradient, Subgradient);
         if (Metric.Shape.Length > 0)
             Elementwise.Multiply(Metric.Shape, Subgradient, Subgradient);
+        Function.CorrectSubgradient(Value, Subgradient);
     }
 
     /// <summary>The function at the nearest point of its domain.</summary>
@@ -99,10 +100,26 @@ internal sealed class Block(Workspace workspace, Variable variable)
     /// <summary>Writes that point too. The last proximal map is then repeated in the metric's scratch, for parts that tell of it.</summary>
     public double Project(Buffer<double> point, Buffer<double> nearest)
     {
-        double value = Function!.Prox(point, VanishingStep * lastStep, nearest);
-        if (!Function.IsSeparable)
-            Function.Prox(Target, lastStep, Metric.Scratch);
+        double value = Function!.Prox(point, Math.Max(VanishingStep * lastStep, double.Epsilon), nearest);
+        RepeatLastProx();
         return value;
+    }
+
+    /// <summary>
+    /// A step so short that rounding swallows its move tells nothing of the subgradient. A long one then finds how far the function
+    /// falls below the subgradient's plane.
+    /// </summary>
+    public double HiddenFall(Buffer<double> scratch)
+    {
+        if (Function is not { IsSet: false } || VectorOps.MaxAbs(Subgradient) > Accuracy.Rounding * Metric.Mean * VectorOps.MaxAbs(Value))
+            return 0;
+        double step = Norms.SumOfSquares(Value) / Math.Abs(FunctionValue);
+        Elementwise.Combine(1, Value, step, Subgradient, scratch);
+        if (!(step > 0) || Check.FirstNotFinite(scratch) >= 0)
+            return 0;
+        double fall = FunctionValue - Function.Prox(scratch, step, Metric.Scratch) + Norms.SlopeAlong(Subgradient, Value, Metric.Scratch);
+        RepeatLastProx();
+        return Math.Max(fall, 0);
     }
 
     /// <summary>
@@ -147,6 +164,12 @@ internal sealed class Block(Workspace workspace, Variable variable)
     {
         foreach (Link link in Links)
             link.CentreChanged();
+    }
+
+    private void RepeatLastProx()
+    {
+        if (!Function!.IsSeparable)
+            Function.Prox(Target, lastStep, Metric.Scratch);
     }
 
     private double Prox(double stepSize) =>
