@@ -32,6 +32,23 @@ public sealed class PlannerTests
 
     public static TheoryData<string> PartNames => [.. Parts.Keys];
 
+    /// <summary>The loss vanishes at the targets, which lie inside the ball.</summary>
+    [Fact]
+    public void ALargeEntryDoesNotMoveTheSmallOnes()
+    {
+        foreach (int seed in Seeds.First(4))
+        {
+            double[] target = new Random(seed).Vector(Size), units = Each(Size, j => j == 0 ? 1e-5 : 1);
+            var problem = new CompositeProblem();
+            Variable x = problem.AddX(Size);
+            problem.AddPenalty(new L2Ball(Size, 1e6), x);
+            problem.AddPenalty(new PinballLoss(target, 0.3), new DiagonalMap(units) * x);
+            using var solver = new CompositeSolver(problem);
+            Assert.Equal(SolveStatus.Solved, solver.Solve().Status);
+            Expect.Close(target.AsSpan(1), solver.Value(x)[1..], 1e-5);
+        }
+    }
+
     [Theory]
     [MemberData(nameof(PartNames))]
     public void APlanAgreesWithTheGeneralStep(string name) => AssertPlansAgree("restated", problem =>

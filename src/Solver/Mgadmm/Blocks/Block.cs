@@ -134,7 +134,13 @@ internal sealed class Block(Workspace workspace, Variable variable)
         double step = share * VectorOps.MaxAbs(Value) / VectorOps.MaxAbs(Subgradient);
         lastStep = step is > 0 and < double.PositiveInfinity ? step : VanishingStep;
         Elementwise.Combine(1, Value, lastStep, Subgradient, Target);
-        return FunctionValue = Check.FirstNotFinite(Target) >= 0 ? double.NaN : Function.Prox(Target, lastStep, Value);
+        if (Check.FirstNotFinite(Target) >= 0 || double.IsNaN(Function.Prox(Target, lastStep, Metric.Scratch)))
+            return FunctionValue = double.NaN;
+
+        // The subgradient's error would move the small entries as far as the large ones, so the step is taken along the map's own.
+        VectorOps.AddScaled(-1, Metric.Scratch, Target);
+        VectorOps.AddScaled(1, Value, Target);
+        return FunctionValue = Function.Prox(Target, lastStep, Value);
     }
 
     /// <summary>Moves the value and the centre to the point of the function's domain that is nearest to a constant vector.</summary>
