@@ -116,14 +116,14 @@ internal sealed class CompositeIteration : IIteration
 
     public void Keep() => owner.Keep();
 
-    /// <summary>The dual residual of a point that was settled in the blocks, or zero for a model that judges by itself.</summary>
-    public double MeasureStationarity()
+    /// <summary>The measures of a point that was settled in the blocks, or null for a model that judges by itself.</summary>
+    public Optimality? MeasureSettled()
     {
         model.Restart();
         residuals?.Restart();
-        double dual = residuals?.Measure(step: 0, required: true).DualResidual ?? 0;
+        Optimality? point = residuals?.Measure(step: 0, required: true);
         model.Finish();
-        return dual;
+        return point;
     }
 
     /// <summary>The objective at the iterate, for a model that judges by itself.</summary>

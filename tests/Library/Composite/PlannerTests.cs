@@ -97,6 +97,30 @@ public sealed class PlannerTests
         Expect.Close(new double[20], Each(20, j => Math.Min(answer[j], gradient[j])), 1e-5);
     }
 
+    /// <summary>The heavy penalty holds all entries at their mean, and charges a thousandfold for a tie that is off by the tolerance.</summary>
+    [Fact]
+    public void AHeavyPenaltyIsCountedAtItsArgument()
+    {
+        for (int seed = 0; seed < 100; seed++)
+        {
+            var random = new Random(seed);
+            var problem = new CompositeProblem();
+            var hinge = new HingeLoss(Labels, 0);
+            double[] a = random.Vector(Rows * 3);
+            Variable x = problem.AddX(new Simplex(3));
+            problem.AddPenalty(new L1Norm(2, 1e3), new DifferenceMap(3) * x);
+            problem.AddPenalty(hinge, new MatrixMap(MatrixSpan.Dense(Rows, 3, a)) * x);
+            problem.AddPenalty(new LInfinityNorm(3, 1e-3), x + [1, 0, 0]);
+            using var solver = new CompositeSolver(problem);
+            foreach (double weight in (double[])[0, 1e-4, 1e-3, 1e-2])
+            {
+                hinge.Weight = weight;
+                double optimum = 4e-3 / 3 + weight * Times(a, Each(3, _ => 1.0 / 3)).Zip(Labels, (score, label) => Math.Max(0, 1 - label * score)).Sum();
+                Assert.Equal(1, LifeCycle.Resume(solver).Objective / optimum, 1e-5);
+            }
+        }
+    }
+
     /// <summary>A cost on a box alone: each entry goes to the limit that its cost prefers.</summary>
     [Theory]
     [InlineData(Algorithm.Auto)]

@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Parts;
 using static MgAdmm.Hpc.Tests.Plain;
 
 namespace MgAdmm.Hpc.Tests;
@@ -79,6 +80,26 @@ public sealed class VerdictTests
         solver.WarmStart(copy, start);
         SolveResult result = solver.Solve();
         Assert.True(result.Status != SolveStatus.Solved || result.Objective < 1e-6, $"{result}");
+    }
+
+    /// <summary>A row of zeros leaves its multiplier free to run away, and what a vanishing step moves there is no normal.</summary>
+    [Theory]
+    [InlineData(Algorithm.Auto)]
+    [InlineData(Algorithm.Mgadmm)]
+    public void ARowOfZerosContradictsNothing(Algorithm algorithm)
+    {
+        for (int seed = 0; seed < 300; seed++)
+        {
+            var random = new Random(seed);
+            var problem = new CompositeProblem();
+            Variable x = problem.AddX(1);
+            problem.AddSmooth(new LogisticLoss([1, -1, 1], 1.4), new MatrixMap(MatrixSpan.Dense(3, 1, [0, 0, random.Normal()])) * x);
+            if (seed % 3 == 0)
+                problem.AddPenalty(new NegativeEntropy(1, 2), new DiagonalMap([0]) * x);
+            problem.AddPenalty(new PinballLoss(random.Vector(4), 0.3, 8), new MatrixMap(MatrixSpan.Dense(4, 1, [.. random.Vector(3), 0])) * x);
+            using var solver = new CompositeSolver(problem, new SolverOptions { Algorithm = algorithm, MaxIterations = 400, Tolerance = 1e-8 });
+            Assert.NotEqual(SolveStatus.Infeasible, solver.Solve().Status);
+        }
     }
 
     /// <summary>The ray is all ones.</summary>

@@ -88,8 +88,9 @@ internal sealed class Contradiction(BlockModel model, Proof proof, TermSums sums
         }
 
         // A function that is finite there moves the point by its vanishing step times a subgradient, and that is no normal.
+        double noise = Accuracy.Rounding * Math.Max(VectorOps.MaxAbs(normal), VectorOps.MaxAbs(block.Target));
         for (int j = 0; j < normal.Length; j++)
-            normal[j] = Math.Abs(normal[j] - nearest[j]) > Accuracy.Rounding * Math.Abs(normal[j]) ? (normal[j] - nearest[j]) / distance : 0;
+            normal[j] = Math.Abs(normal[j] - nearest[j]) > noise ? (normal[j] - nearest[j]) / distance : 0;
         margin -= VectorOps.Dot(normal, nearest);
         summands += MagnitudeOfProduct(normal, nearest);
         return normal;

@@ -82,6 +82,8 @@ internal sealed class ConicRoute : IRoute
 
     public bool MayOverlookVariables { get; private set; }
 
+    public bool MayUnderstateGap { get; private set; }
+
     /// <summary>The route, or null if the parts do not allow it or its factors do not pay.</summary>
     public static ConicRoute? TryCreate(SolverContext context, Statement statement)
     {
@@ -126,8 +128,9 @@ internal sealed class ConicRoute : IRoute
     {
         QpAnswer answer = core.Answer;
         reader.ReadAnswer(answer.X, answer.RowDuals, answer.VariableDuals);
-        double objective = statement.Settle();
-        return best with { Objective = objective + reader.ChangeAtArguments(answer.X) };
+        double objective = statement.Settle(), gain = reader.ChangeAtArguments(answer.X);
+        MayUnderstateGap = gain > statement.Tolerance * Math.Abs(objective);
+        return best with { Objective = objective + gain };
     }
 
     public bool TryTighten() => false;

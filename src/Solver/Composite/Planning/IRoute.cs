@@ -17,6 +17,9 @@ internal interface IRoute
     /// <summary>Whether its own test may overlook a variable that is far smaller than the others, so that the general test must see it too.</summary>
     bool MayOverlookVariables { get; }
 
+    /// <summary>Whether the penalties gain more than the tolerance at the arguments that were last delivered. The general test then has the gap's floors.</summary>
+    bool MayUnderstateGap { get; }
+
     /// <summary>Takes the data as it is now, and solves. The driver has no best point before, and may have none after.</summary>
     /// <param name="mapVersion">Changes with the values of any map.</param>
     /// <param name="hasNewStart">Whether the blocks and multipliers hold a start other than this route's last answer.</param>

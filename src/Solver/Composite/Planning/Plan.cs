@@ -128,8 +128,15 @@ internal sealed class Plan
         if (found is null)
             return status == SolveStatus.Solved ? SolveStatus.Unsolved : status;
         Assessment point = route.Deliver(found.Value);
-        if (status == SolveStatus.Solved && route.MayOverlookVariables)
-            point = point with { Dual = Math.Max(point.Dual, iteration.MeasureStationarity()) };
+        if (status == SolveStatus.Solved && (route.MayOverlookVariables || route.MayUnderstateGap) && iteration.MeasureSettled() is { } general)
+        {
+            point = point with
+            {
+                Dual = Math.Max(point.Dual, route.MayOverlookVariables ? general.DualResidual : 0),
+                Gap = Math.Max(point.Gap, route.MayUnderstateGap ? general.Gap : 0),
+            };
+        }
+
         SolveStatus judged = Offer(point, isSolved: status == SolveStatus.Solved);
         if (status is SolveStatus.Infeasible or SolveStatus.Unbounded)
             return status;

@@ -13,12 +13,11 @@ internal sealed class Statement
     private const double SettlingShare = 0.1;
 
     private readonly int[] columns;
-    private readonly double tolerance;
 
     public Statement(BlockModel model, double tolerance)
     {
         Model = model;
-        this.tolerance = tolerance;
+        Tolerance = tolerance;
         Link?[] definitions = new Link?[model.Blocks.Length];
         foreach (Link slack in model.Constraints.Select(SlackOf).OfType<Link>())
             definitions[slack.Block.Variable.Index] = slack;
@@ -53,6 +52,8 @@ internal sealed class Statement
     }
 
     public BlockModel Model { get; }
+
+    public double Tolerance { get; }
 
     /// <summary>The blocks that make up the vector, in its order.</summary>
     public Block[] Kept { get; }
@@ -94,7 +95,7 @@ internal sealed class Statement
     {
         double objective = 0;
         foreach (Block block in Model.Blocks)
-            objective += block.Settle(SettlingShare * tolerance);
+            objective += block.Settle(SettlingShare * Tolerance);
         foreach (Operand operand in Operands)
         {
             if (operand == known || operand.Function is null)

@@ -70,6 +70,8 @@ internal sealed class WorkingSetRoute : IRoute, IIteration
 
     public bool MayOverlookVariables => false;
 
+    public bool MayUnderstateGap => false;
+
     SolveMethods IIteration.Method => method!.Method;
 
     /// <summary>The route, or null if the statement is of another kind.</summary>
