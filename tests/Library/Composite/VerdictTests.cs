@@ -102,6 +102,44 @@ public sealed class VerdictTests
         }
     }
 
+    /// <summary>A square is never negative, however far the variables that it leaves free may go within their cone.</summary>
+    [Fact]
+    public void ASquareOfOneVariableIsNeverUnbounded()
+    {
+        for (int seed = 0; seed < 400; seed++)
+        {
+            var random = new Random(seed);
+            double[] units = Each(7, _ => Math.Pow(10, random.Next(-3, 4)));
+            double[] Entries() => Each(21, k => units[k % 7] * random.Normal());
+            var problem = new CompositeProblem();
+            Variable x = problem.AddX(7);
+            var map = new MatrixMap(MatrixSpan.Dense(3, 7, Entries()));
+            problem.AddSmooth(new LeastSquares([0]), new SelectionMap(7, [5]) * x + random.Vector(1));
+            problem.AddPenalty(new SecondOrderCone(3), map * x + random.Vector(3));
+            using var solver = new CompositeSolver(problem, new SolverOptions { MaxIterations = 500 });
+            for (int update = 0; update < 5; update++, map.Update(Entries()))
+                Assert.NotEqual(SolveStatus.Unbounded, solver.Solve().Status);
+        }
+    }
+
+    /// <summary>Only zero keeps both x and −x from being negative, and there the barrier is infinite.</summary>
+    [Theory]
+    [InlineData(Algorithm.Auto)]
+    [InlineData(Algorithm.Mgadmm)]
+    public void ABarrierWithNoInsideIsNeverSolved(Algorithm algorithm)
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            var random = new Random(seed);
+            var problem = new CompositeProblem();
+            Variable x = problem.AddX(1);
+            problem.AddSmooth(new PoissonLoss([1], 2), x);
+            problem.AddPenalty(new LogBarrier(2, 40 * random.NextDouble()), new MatrixMap(MatrixSpan.Dense(2, 1, [random.NextDouble(), -random.NextDouble()])) * x);
+            using var solver = new CompositeSolver(problem, new SolverOptions { Algorithm = algorithm, MaxIterations = 2000 });
+            Assert.NotEqual(SolveStatus.Solved, solver.Solve().Status);
+        }
+    }
+
     /// <summary>The ray is all ones.</summary>
     private static (double[] A, double[] B, double[] C) Unbounded(int seed)
     {

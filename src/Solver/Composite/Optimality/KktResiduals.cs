@@ -11,7 +11,7 @@ internal sealed class KktResiduals
     /// <summary>The sizes cost more than the residuals and change slowly, so they serve until the steps have grown by this factor.</summary>
     private const int SizeLifetime = 3;
 
-    /// <summary>A logarithm's slope vanishes far out, but leaves a drift of its whole weight. This share of that has no excuse.</summary>
+    /// <summary>A logarithm's slope vanishes far out, but leaves a drift of its whole weight, as a row does that keeps it from its domain. This share of that has no excuse.</summary>
     private const double LogarithmShare = 0.1;
 
     private readonly BlockModel model;
@@ -155,10 +155,11 @@ internal sealed class KktResiduals
 
     private Optimality Result()
     {
-        double primal = 0, dual = 0, drift = 0, gap = 0, reported = objective, logarithmWeight = double.PositiveInfinity;
+        double primal = 0, dual = 0, drift = 0, gap = 0, slackness = 0, reported = objective, logarithmWeight = double.PositiveInfinity;
         bool vanishes = summands <= negligibleObjective;
         foreach (Feasibility row in rows)
         {
+            slackness += row.Slackness;
             primal = Math.Max(primal, row.Error);
             gap += row.Slackness + row.SlackExcess;
             reported += row.Row.Slack?.Block.Variable.IsCopy == true ? row.SlackChange : 0;
@@ -173,7 +174,8 @@ internal sealed class KktResiduals
                 logarithmWeight = Math.Min(logarithmWeight, function.LogarithmWeight(block.Block.Subgradient));
         }
 
-        double fall = Math.Abs(drift) > LogarithmShare * logarithmWeight ? Accuracy.RelativeGap(drift, objective, logarithmWeight) : 0;
+        double unexcused = Math.Max(Math.Abs(drift), slackness);
+        double fall = unexcused > LogarithmShare * logarithmWeight ? Accuracy.RelativeGap(unexcused, objective, logarithmWeight) : 0;
 
         // An offset multiplies the drift and changes no error, so the drift can make the variables' test only so much stricter.
         double least = Accuracy.Cancellation * summands;

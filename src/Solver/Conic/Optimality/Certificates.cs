@@ -218,7 +218,7 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
             qp.Cones?.Admit(denoised);
     }
 
-    /// <summary>Without the entries up to <paramref name="noise"/>: d still descends, and each (Ad)_i towards a limit cancels.</summary>
+    /// <summary>Without the entries up to <paramref name="noise"/>: d still descends, and each (Pd)_j, and each (Ad)_i towards a limit, cancels.</summary>
     [MethodImpl(Jit.Hot)]
     private bool RayIsFree(double noise)
     {
@@ -229,23 +229,37 @@ internal sealed class Certificates(ScaledQp qp, double tolerance)
             slope += qp.Q[j] * d + qp.Terms.L1[j] * Math.Abs(d);
         }
 
+        // An entry that is only noise may carry all of the slope, so its curvature counts however small it is.
         bool isBlocked = false;
+        for (int j = 0; j < qp.P.Rows && !isBlocked; j++)
+        {
+            (double bend, double size) = Motion(qp.P.Row(j));
+            isBlocked = Math.Abs(bend) > EntryChange * size;
+        }
+
         for (int i = 0; i < qp.Rows && !isBlocked; i++)
         {
-            MatrixRow row = qp.A.Row(i);
-            double motion = 0, size = 0;
-            for (int k = 0; k < row.Length; k++)
-            {
-                double term = row.Value(k) * image[row.Column(k)];
-                motion += term;
-                size += Math.Abs(term);
-            }
-
+            (double motion, double size) = Motion(qp.A.Row(i));
             denoised[qp.RowOffset + i] = motion;
             termSizes[qp.RowOffset + i] = EntryChange * size;
             isBlocked = Math.Abs(motion) > EntryChange * size && IsLimited(qp.RowOffset + i, up: motion > 0);
         }
 
         return !qp.Any(isBlocked) && slope < 0 && qp.Cones?.Allow(denoised, termSizes) != false;
+    }
+
+    /// <summary>A row times the direction, and the magnitudes of those terms.</summary>
+    [MethodImpl(Jit.Inline)]
+    private (double Sum, double Size) Motion(MatrixRow row)
+    {
+        double sum = 0, size = 0;
+        for (int k = 0; k < row.Length; k++)
+        {
+            double term = row.Value(k) * image[row.Column(k)];
+            sum += term;
+            size += Math.Abs(term);
+        }
+
+        return (sum, size);
     }
 }

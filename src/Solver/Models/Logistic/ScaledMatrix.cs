@@ -55,11 +55,14 @@ internal sealed class ScaledMatrix : LinearMap
 
     public override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
-        TensorPrimitives.Multiply(x[..^1], ColumnFactors, scaledColumns);
-        Matrix.Apply(scaledColumns, y);
-        double offset = 0;
-        for (int j = 0; j < x.Length; j++)
+        double offset = Offsets[^1] * x[^1];
+        for (int j = 0; j < scaledColumns.Length; j++)
+        {
+            scaledColumns[j] = ColumnFactors[j] * x[j];
             offset += Offsets[j] * x[j];
+        }
+
+        Matrix.Apply(scaledColumns, y);
         if (RowFactors.Length > 0)
             TensorPrimitives.Multiply<double>(y, RowFactors, y);
         else
