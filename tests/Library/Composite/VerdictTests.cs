@@ -140,6 +140,25 @@ public sealed class VerdictTests
         }
     }
 
+    /// <summary>Two equal columns with unequal costs let the point run off, until its rows' terms dwarf their contradiction.</summary>
+    [Fact]
+    public void APointThatHasRunOffIsNoAnswer()
+    {
+        for (int seed = 0; seed < 150; seed++)
+        {
+            var random = new Random(seed);
+            double[] a = Each(12 * 4, k => Math.Pow(30, k % 4 - 2) * random.Normal()), limits = random.Vector(12);
+            for (int i = 0; i < 12; i++)
+                a[4 * i + 1] = a[4 * i];
+            var problem = new CompositeProblem();
+            Variable x = problem.AddX(4);
+            problem.AddSmooth(new LinearCost(random.Vector(4)), x);
+            problem.AddPenalty(new Box(limits, [.. limits.Select(limit => limit + 0.1)]), new MatrixMap(MatrixSpan.Dense(12, 4, a)) * x);
+            using var solver = new CompositeSolver(problem, new SolverOptions { Algorithm = Algorithm.Mgadmm, MaxIterations = 1000 });
+            Assert.NotEqual(SolveStatus.Solved, solver.Solve().Status);
+        }
+    }
+
     /// <summary>The ray is all ones.</summary>
     private static (double[] A, double[] B, double[] C) Unbounded(int seed)
     {

@@ -90,7 +90,13 @@ internal sealed class Contradiction(BlockModel model, Proof proof, TermSums sums
         // A function that is finite there moves the point by its vanishing step times a subgradient, and that is no normal.
         double noise = Accuracy.Rounding * Math.Max(VectorOps.MaxAbs(normal), VectorOps.MaxAbs(block.Target));
         for (int j = 0; j < normal.Length; j++)
-            normal[j] = Math.Abs(normal[j] - nearest[j]) > noise ? (normal[j] - nearest[j]) / distance : 0;
+        {
+            // What is dropped or rounded away may have been part of the normal, and it weighs as much as the point is far out.
+            double move = normal[j] - nearest[j], kept = Math.Abs(move) > noise ? move : 0;
+            margin -= (Math.Abs(move - kept) + Accuracy.Rounding * Math.Abs(normal[j])) * Math.Abs(nearest[j]) / distance;
+            normal[j] = kept / distance;
+        }
+
         margin -= VectorOps.Dot(normal, nearest);
         summands += MagnitudeOfProduct(normal, nearest);
         return normal;

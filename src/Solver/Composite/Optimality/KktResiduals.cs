@@ -110,7 +110,7 @@ internal sealed class KktResiduals
         foreach (Feasibility row in rows)
         {
             row.SumTerms(blocks, objective);
-            negligibleObjective += row.Row.IsCopy ? 0 : row.Noise;
+            negligibleObjective += row.Row.IsCopy ? 0 : Math.Min(row.Noise, Sizing.HighestFloor);
         }
 
         double size = Math.Max(Math.Abs(objective), Accuracy.Cancellation * summands);
