@@ -82,6 +82,9 @@ internal sealed class InteriorPoint : IIteration
     /// <summary>The share of the factor's regularisation that stays in the equations of a direction.</summary>
     private double KeptShare => policy.IsCareful ? CarefulShare : 1;
 
+    /// <summary>What counts as a small residual. A loose tolerance must not keep the proximal terms heavy, which stalls the steps.</summary>
+    private double Fineness => Math.Min(tolerance, 1e-6);
+
     private double Rho => KeptShare * weights.Rho;
 
     private double Delta => KeptShare * weights.Delta;
@@ -282,8 +285,8 @@ internal sealed class InteriorPoint : IIteration
         proximalPull = policy.IsCareful ? double.PositiveInfinity : Rho * Norms.L2(qp.VariablesOf(direction));
 
         ref readonly Units units = ref qp.Units;
-        double dualResidual = Largest(VectorOps.MaxAbs(gradient), mu / primalSize, 1e-3 * tolerance * units.Penalty * units.Primal);
-        double primalResidual = Largest(Math.Max(equalityMiss, sideMiss), mu / (penalty * primalSize), 1e-6 * tolerance * units.Primal);
+        double dualResidual = Largest(VectorOps.MaxAbs(gradient), mu / primalSize, 1e-3 * Fineness * units.Penalty * units.Primal);
+        double primalResidual = Largest(Math.Max(equalityMiss, sideMiss), mu / (penalty * primalSize), 1e-6 * Fineness * units.Primal);
         weights.Relax(dualResidual, VectorOps.MaxAbs(qp.VariablesOf(direction)), primalResidual, qp.MaxAbs(dualChange));
         return true;
     }
@@ -358,7 +361,7 @@ internal sealed class InteriorPoint : IIteration
         if (refine)
         {
             double dualResidual = Math.Max(VectorOps.MaxAbs(gradient), mu / primalSize);
-            double residual = Math.Max(dualResidual, penalty * Math.Max(equalityMiss, 1e-4 * tolerance * primalSize));
+            double residual = Math.Max(dualResidual, penalty * Math.Max(equalityMiss, 1e-4 * Fineness * primalSize));
             double wanted = policy.RefinesToGradient ? dualResidual : residual;
             double error = refined.Run(dualChange, curvature, Rho, penalty, RefinedShare * wanted);
             wasAccurate = error < policy.TrustedShare * wanted;

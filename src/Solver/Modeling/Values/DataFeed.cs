@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace MgAdmm.Hpc.Modeling;
 
 /// <summary>Numbers of the lowered problem, each a linear function of the slots, and what to do with them when they change.</summary>
@@ -81,14 +83,9 @@ internal sealed class DataFeed(int length)
         constants.AsSpan().CopyTo(next);
         foreach (Share share in shares.AsSpan(0, count))
             next[share.Index] = Monomial.Add(next[share.Index], share.Factor * slots[share.Slot]);
-        bool hasChanged = isStale;
-        for (int i = 0; i < next.Length; i++)
-        {
-            hasChanged |= next[i] != Values[i];
-            if (!double.IsFinite(next[i]))
-                throw new InvalidOperationException("The parameters are so large that the model's data overflows.");
-        }
-
+        if (Check.FirstNotFinite(next) >= 0)
+            throw new InvalidOperationException("The parameters are so large that the model's data overflows.");
+        bool hasChanged = isStale || !MemoryMarshal.AsBytes(next.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(Values.AsSpan()));
         (Values, spare) = (next, Values);
         isStale = false;
         return hasChanged;
