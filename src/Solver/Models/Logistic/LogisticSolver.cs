@@ -12,7 +12,8 @@ public sealed class LogisticSolver : CompositeModel
     /// <summary>With no penalty, separable classes leave the loss no minimum. It then counts as at least this.</summary>
     private const double LeastLoss = 1e-3;
 
-    private const double FaintPenalty = 1e-3;
+    /// <summary>A penalty is faint below this share of the floor. Slopes that agree to this share of the tolerance have one gradient.</summary>
+    private const double FaintPenalty = 1e-3, SameSlopes = 1e-7;
 
     private readonly FeatureGroups groups;
     private readonly FeatureSpreads spreads;
@@ -132,7 +133,7 @@ public sealed class LogisticSolver : CompositeModel
         point[^1] = state.Value(x)[^1];
         design.Apply(point, margins);
         double objective = loss.Evaluate(margins, slopes), errorRate = 0;
-        design.ApplyTransposed(slopes, gradient);
+        design.ApplyTransposedNear(slopes, gradient, SameSlopes * Options.Tolerance);
         foreach (double slope in slopes)
             errorRate += Math.Abs(slope);
         Optimality ofRows = rows?.Measure(state, point, force, Options.Tolerance) ?? default;
@@ -181,6 +182,7 @@ public sealed class LogisticSolver : CompositeModel
         Array.Clear(coefficients);
         Array.Clear(rowDuals);
         Intercept = 0;
+        design.Forget();
     }
 
     /// <inheritdoc/>

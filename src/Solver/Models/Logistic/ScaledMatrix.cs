@@ -10,6 +10,9 @@ internal sealed class ScaledMatrix : LinearMap
     private readonly double[] scaledColumns;
     private readonly double[] scaledRows;
 
+    /// <summary>The argument and the result of the last product with the transpose.</summary>
+    private readonly double[] lastArgument, lastProduct;
+
     /// <summary>For a sparse matrix, the columns with entries in half the rows or more. No other needs an offset. Null if it is dense.</summary>
     private readonly int[]? crowded;
 
@@ -30,6 +33,8 @@ internal sealed class ScaledMatrix : LinearMap
         Offsets = new double[Columns];
         scaledColumns = new double[matrix.Columns];
         scaledRows = new double[RowFactors.Length];
+        lastArgument = new double[Rows];
+        lastProduct = new double[Columns];
         crowded = Matrix.Cost > (long)Rows * matrix.Columns / 4 ? null : FindCrowded();
     }
 
@@ -51,7 +56,25 @@ internal sealed class ScaledMatrix : LinearMap
 
     public override long Cost => Matrix.Cost + Rows;
 
-    public void FactorsChanged() => MarkChanged();
+    public void FactorsChanged()
+    {
+        MarkChanged();
+        Forget();
+    }
+
+    public void Forget() => lastArgument[0] = double.NaN;
+
+    /// <summary>M'y. It spares the pass over M if each entry of y is within this share of the last argument's.</summary>
+    public void ApplyTransposedNear(ReadOnlySpan<double> y, Span<double> x, double share)
+    {
+        int i = 0;
+        while (i < y.Length && Math.Abs(y[i] - lastArgument[i]) <= share * Math.Abs(y[i]))
+            i++;
+        if (i == y.Length)
+            lastProduct.CopyTo(x);
+        else
+            ApplyTransposed(y, x);
+    }
 
     public override void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
@@ -78,6 +101,8 @@ internal sealed class ScaledMatrix : LinearMap
         foreach (double entry in y)
             sum += entry;
         ScaleAndShift(x, sum);
+        y.CopyTo(lastArgument);
+        x.CopyTo(lastProduct);
     }
 
     public override bool TryCopyRow(int row, Span<double> destination)
