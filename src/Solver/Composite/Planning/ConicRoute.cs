@@ -15,7 +15,11 @@ internal sealed class ConicRoute : IRoute
     private const int MostSmoothExponentials = 500, MostExponentials = 20_000;
 
     /// <summary>Where the general step suits the functions, it ends most solves within so many steps.</summary>
-    private const int ExponentialHeadStart = 300;
+    private const int UsualSteps = 300;
+
+    /// <summary>A regression has at least so many variables, and this share of all the entries in one dense loss.</summary>
+    private const int FewestRegressors = 100;
+    private const double RegressionShare = 0.8;
 
     /// <summary>A factorization may take this many operations, or so many for each entry: some twenty then cost as much as the general steps.</summary>
     private const double AlwaysAffordable = 2e9, OperationsPerEntry = 20_000;
@@ -71,7 +75,8 @@ internal sealed class ConicRoute : IRoute
         core = new QpCore(new QpModel(problem, context, CollectionsMarshal.AsSpan(layout.Cones), data.Offset, mostOperations), context);
         data.Accept();
         NoteUnits();
-        HeadStart = statement.Operands.Any(operand => operand.Shape == FunctionShape.Exponential) ? ExponentialHeadStart : 0;
+        HeadStart = IsDenseRegression(statement) ? UsualSteps + statement.Columns
+            : statement.Operands.Any(operand => operand.Shape == FunctionShape.Exponential) ? UsualSteps : 0;
     }
 
     public string Description => $"It is restated as a {core.Description}";
@@ -149,6 +154,14 @@ internal sealed class ConicRoute : IRoute
         return !isSmooth && Exponentials(smooth: true) <= MostSmoothExponentials && Exponentials(smooth: false) <= MostExponentials
             && BytesPerEntry * operands.Sum(operand => operand.EntryCount) <= Math.Min(availableBytes, (long)BytesPerEntry * int.MaxValue / 8)
             && operands.All(operand => operand.Shape != FunctionShape.Conic || HasSmallSchurComplement(operand, statement.Columns));
+    }
+
+    /// <summary>The general step factors such a loss once, where the other methods do so at every step, and its curvature makes the steps few.</summary>
+    private static bool IsDenseRegression(Statement statement)
+    {
+        double entries = statement.Operands.Sum(operand => operand.EntryCount);
+        return statement.Columns >= FewestRegressors && statement.Operands.Any(operand => operand is { Term.IsLinear: false, Pieces: [{ Map: { } map }] }
+            && operand.EntryCount >= RegressionShare * entries && 2 * operand.EntryCount > (double)map.Rows * map.Columns);
     }
 
     private static bool HasSmallSchurComplement(Operand operand, int columns)
