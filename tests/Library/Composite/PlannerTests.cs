@@ -121,6 +121,23 @@ public sealed class PlannerTests
         }
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ALossThatBendsEveryVariableNeedsOnlyTheGeneralStep(bool hasMatrix)
+    {
+        const int P = 120;
+        (double[] a, double[] b) = ModelData.Stretches(hasMatrix ? 2 * P : P, P, seed: 1);
+        var problem = new CompositeProblem();
+        Variable x = problem.AddX(P);
+        problem.AddSmooth(new LeastSquares(b), hasMatrix ? new MatrixMap(MatrixSpan.Dense(2 * P, P, a)) * x : x);
+        problem.AddPenalty(new L2Ball(P, 2), x);
+        using var solver = new CompositeSolver(problem);
+        Assert.Equal(SolveMethods.Mgadmm, LifeCycle.Solve(solver).Methods);
+        double[] u = solver.Value(x).ToArray(), gradient = hasMatrix ? TransposeTimes(a, Minus(Times(a, u), b)) : Minus(u, b);
+        Expect.Close(Each(P, j => -2 * gradient[j] / Length(gradient)), u, 1e-5);
+    }
+
     /// <summary>A cost on a box alone: each entry goes to the limit that its cost prefers.</summary>
     [Theory]
     [InlineData(Algorithm.Auto)]

@@ -14,13 +14,6 @@ internal sealed class ConicRoute : IRoute
     /// <summary>The most entries that are worth an exponential cone each: where Newton steps serve too, and where they do not.</summary>
     private const int MostSmoothExponentials = 500, MostExponentials = 20_000;
 
-    /// <summary>Where the general step suits the functions, it ends most solves within so many steps.</summary>
-    private const int UsualSteps = 300;
-
-    /// <summary>A regression has at least so many variables, and this share of all the entries in one dense loss.</summary>
-    private const int FewestRegressors = 100;
-    private const double RegressionShare = 0.8;
-
     /// <summary>A factorization may take this many operations, or so many for each entry: some twenty then cost as much as the general steps.</summary>
     private const double AlwaysAffordable = 2e9, OperationsPerEntry = 20_000;
 
@@ -75,8 +68,7 @@ internal sealed class ConicRoute : IRoute
         core = new QpCore(new QpModel(problem, context, CollectionsMarshal.AsSpan(layout.Cones), data.Offset, mostOperations), context);
         data.Accept();
         NoteUnits();
-        HeadStart = IsDenseRegression(statement) ? UsualSteps + statement.Columns
-            : statement.Operands.Any(operand => operand.Shape == FunctionShape.Exponential) ? UsualSteps : 0;
+        HeadStart = HeadStarts.For(statement, isPlainQp: layout.Cones.Count == 0 && layout.Variables == statement.Columns);
     }
 
     public string Description => $"It is restated as a {core.Description}";
@@ -151,17 +143,9 @@ internal sealed class ConicRoute : IRoute
         // With nothing but smooth terms that bend, the general step is Newton's method already.
         bool isSmooth = operands.All(operand => operand.Term?.IsLinear == false);
         int Exponentials(bool smooth) => operands.Sum(operand => operand.Shape == FunctionShape.Exponential && operand.Term is not null == smooth ? operand.Size : 0);
-        return !isSmooth && Exponentials(smooth: true) <= MostSmoothExponentials && Exponentials(smooth: false) <= MostExponentials
+        return !isSmooth && !HeadStarts.IsOneProximalMap(statement) && Exponentials(smooth: true) <= MostSmoothExponentials && Exponentials(smooth: false) <= MostExponentials
             && BytesPerEntry * operands.Sum(operand => operand.EntryCount) <= Math.Min(availableBytes, (long)BytesPerEntry * int.MaxValue / 8)
             && operands.All(operand => operand.Shape != FunctionShape.Conic || HasSmallSchurComplement(operand, statement.Columns));
-    }
-
-    /// <summary>The general step factors such a loss once, where the other methods do so at every step, and its curvature makes the steps few.</summary>
-    private static bool IsDenseRegression(Statement statement)
-    {
-        double entries = statement.Operands.Sum(operand => operand.EntryCount);
-        return statement.Columns >= FewestRegressors && statement.Operands.Any(operand => operand is { Term.IsLinear: false, Pieces: [{ Map: { } map }] }
-            && operand.EntryCount >= RegressionShare * entries && 2 * operand.EntryCount > (double)map.Rows * map.Columns);
     }
 
     private static bool HasSmallSchurComplement(Operand operand, int columns)
