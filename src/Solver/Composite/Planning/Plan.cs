@@ -1,4 +1,5 @@
 using MgAdmm.Hpc.Composite;
+using MgAdmm.Hpc.Functions;
 using MgAdmm.Hpc.Mgadmm;
 
 namespace MgAdmm.Hpc.Planning;
@@ -28,6 +29,10 @@ internal sealed class Plan
         var residuals = usesKktResiduals ? new KktResiduals(context.Workspace, Model, context.Options.Tolerance) : null;
         routes = isAuto && context.Ranks is null ? Routes(new Statement(Model, context.Options.Tolerance)) : [];
         iteration = new CompositeIteration(owner, context, Model, residuals, Proof, isStandIn: routes.Length > 0 && HeadStart == 0);
+
+        // The runtime's vector exponentials take milliseconds to compile, and only a call reaches them.
+        foreach (SmoothTerm term in Model.Terms.Where(term => term.Function.Shape == FunctionShape.Exponential))
+            term.Trial.ComputeValue();
     }
 
     public BlockModel Model { get; }
