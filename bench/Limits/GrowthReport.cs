@@ -22,7 +22,7 @@ internal sealed class GrowthReport : Report
     {
         var given = new Arguments(arguments, "--size");
         if (given.Number("--size", 0) is > 0 and double one)
-            return Inspect(Cases.First(known => given.Chooses(known.Name)).State((int)one));
+            return Inspect(Cases.First(known => given.Chooses(known.Name)).Name, (int)one);
         PrintHeader("Model", "Variables", "Time", "Steps", "Solver's memory", "Process's peak", "Growth of the time", "Of the solver's memory");
         foreach ((string name, string title, int size, Func<int, Func<Solver>> state) in Cases.Where(known => given.Chooses(known.Name)))
         {
@@ -50,11 +50,16 @@ internal sealed class GrowthReport : Report
         solver.Solve();
     }
 
-    private static int Inspect(Func<Solver> create)
+    private static int Inspect(string name, int size)
     {
-        using Solver solver = create();
+        using Solver solver = Cases.First(known => known.Name == name).State(size)();
         SolveResult result = solver.Solve();
         using var process = Process.GetCurrentProcess();
-        return result.Status == SolveStatus.Solved ? FreshProcess.Reply(result.Iterations, solver.Context.Workspace.ReservedBytes, process.PeakWorkingSet64) : 1;
+        long peak = process.PeakWorkingSet64;
+        if (result.Status != SolveStatus.Solved || (name == "banded" && !IsAccurate((QpSolver)solver, RandomQps.Banded(size))))
+            return 1;
+        return FreshProcess.Reply(result.Iterations, solver.Context.Workspace.ReservedBytes, peak);
     }
+
+    private static bool IsAccurate(QpSolver solver, PlainQp qp) => ControlComparison.IsAccurate(qp, [.. solver.X], [.. solver.RowDuals]);
 }
